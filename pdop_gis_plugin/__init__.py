@@ -1,0 +1,35 @@
+"""The PDOP-GIS core: arrays in, arrays out, with numpy and pyproj and without QGIS.
+
+The names in ``__all__`` are the public interface; the modules behind them may change. They load
+on first use, so that QGIS starts without importing numpy or pyproj for this plugin.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .api import point_dop
+    from .evaluation import Receiver
+    from .loading import nominal_orbits, read_orbits
+    from .messages import Log, PdopGisError
+    from .orbits.sky_model import Orbits
+
+__all__ = ["Log", "Orbits", "PdopGisError", "Receiver", "nominal_orbits", "point_dop", "read_orbits"]
+
+_HOMES = {
+    "Log": "messages",
+    "Orbits": "orbits.sky_model",
+    "PdopGisError": "messages",
+    "Receiver": "evaluation",
+    "nominal_orbits": "loading",
+    "point_dop": "api",
+    "read_orbits": "loading",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)

@@ -1,0 +1,80 @@
+"""The functions for scripts that use the core without QGIS."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import datetime, timezone
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array, slices
+from .evaluation import Evaluator, Receiver
+from .formats.dates import read_times
+from .geodesy import to_geodetic
+from .messages import Log, PdopGisError, quoted, tr
+from .orbits.coverage import require_covered, review
+from .orbits.sky_model import Orbits
+from .placing import place_antennas
+
+_CHUNK = 50_000
+
+
+def point_dop(
+    orbits: Orbits,
+    x: ArrayLike,
+    y: ArrayLike,
+    time: str | datetime | float | Sequence[str | datetime] | Array | None = None,
+    *,
+    height_m: ArrayLike = 0.0,
+    crs: str = "EPSG:4326",
+    receiver: Receiver | None = None,
+    with_pdop3: bool = False,
+    log: Log | None = None,
+) -> dict[str, Array]:
+    """The fields of ``pdopgis:pointdop`` under an open sky, an array for each.
+
+    ``x`` and ``y`` are longitude and latitude, or easting and northing in ``crs``; ``height_m``
+    is the antenna's. ``time`` is one time or one for each point: ISO 8601 text, a datetime (UTC
+    unless it has a zone) or POSIX seconds. A snapshot needs none.
+
+    A missing number is NaN (-1 in ``n_sats``) and a missing text None; ``dop_status`` says why.
+    """
+    log = log or Log()
+    evaluator = Evaluator(orbits, receiver or Receiver(), log, with_pdop3)
+    if time is None and not orbits.is_snapshot:
+        raise PdopGisError(tr("Give a time: only a snapshot needs none."))
+    columns = [np.asarray(column, dtype=float) for column in (x, y, height_m, _utc_s(time))]
+    east, north, height, utc_s = (column.ravel() for column in np.broadcast_arrays(*columns))
+    if len(utc_s) and not orbits.is_snapshot:
+        covered = orbits.covers(utc_s)
+        if not covered.any():
+            require_covered(orbits, utc_s[np.isfinite(utc_s)])
+        review(orbits, utc_s[covered], log)
+    parts = []
+    for part in list(slices(len(east), _CHUNK)) or [slice(0, 0)]:
+        lon, lat, _ = to_geodetic(crs, east[part], north[part], height[part])
+        parts.append(evaluator.point_fields(place_antennas(lon, lat, height[part]), utc_s[part]))
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _utc_s(time: object) -> Array:
+    values = np.atleast_1d(np.asarray(np.nan if time is None else time))
+    if values.dtype.kind in "fiu":
+        return values
+    if values.dtype.kind == "M":
+        return (values - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+    texts = [_text(value) for value in values.ravel().tolist()]
+    utc_s = read_times(texts, "time", "point_dop").utc_s()
+    for text in np.array(texts)[np.isnan(utc_s)]:
+        if text:
+            raise PdopGisError(
+                tr("{text} is no time. Write it like 2025-04-03T12:00:00Z.", text=quoted(text))
+            )
+    return utc_s
+
+
+def _text(value: object) -> str:
+    if isinstance(value, datetime):
+        return (value.astimezone(timezone.utc) if value.tzinfo else value).isoformat()
+    return "" if value is None else str(value)

@@ -1,0 +1,57 @@
+"""The array type, and the ways in which large jobs are cut into pieces."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+# More threads than this only queue for Python's lock, and each holds its own arrays.
+MAX_THREADS = 4
+
+
+def slices(count: int, size: int) -> Iterator[slice]:
+    """Cover ``range(count)`` with slices of at most ``size``."""
+    size = max(size, 1)
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def neighbourhoods(coordinates: Array, size: int, width: float = np.inf) -> list[Array]:
+    """Split rows of coordinates into compact groups of at most ``size`` rows and ``width``."""
+    groups = []
+    pending = [np.arange(len(coordinates))] if len(coordinates) else []
+    axes = np.ascontiguousarray(coordinates.T)
+    while pending:
+        rows = pending.pop()
+        part = axes.take(rows, axis=1)
+        widths = part.max(axis=1) - part.min(axis=1)
+        if len(rows) <= size and widths.max() <= width:
+            groups.append(rows)
+        else:
+            half = len(rows) // 2
+            order = rows[np.argpartition(part[widths.argmax()], half)]
+            pending += [order[half:], order[:half]]
+    return groups
+
+
+def thread_count() -> int:
+    """Threads to use: the processors that this process may run on, up to MAX_THREADS."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return min(len(affinity(0)) if affinity else os.cpu_count() or 1, MAX_THREADS)
+
+
+def in_threads(work: Callable[[Job], Result], jobs: Sequence[Job]) -> list[Result]:
+    """Map ``work`` over ``jobs`` on all processors. numpy frees Python's lock as it computes."""
+    threads = min(thread_count(), len(jobs))
+    if threads <= 1:
+        return [work(job) for job in jobs]
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(work, jobs))

@@ -1,0 +1,173 @@
+"""The path that every algorithm takes: orbits and antennas in, factors out, in bounded blocks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Union
+
+import numpy as np
+
+from .arrays import Array, in_threads, neighbourhoods, slices
+from .factors import Factors, sky_factors
+from .geodesy import Sites
+from .messages import Log, PdopGisError, tr
+from .names import POINT_FIELDS
+from .orbits.sky_model import Orbits
+from .satellites import CLOCK_OF
+from .sky import Place, own_skies
+from .status import STATUS_TEXT, Status
+from .timescales import iso_column
+
+BLOCK = 4096  # samples computed at once
+_OWN_BLOCK = 2048
+# With fewer antennas than this, sharing an epoch's work among them costs more than it saves.
+_SHARING_PAYS = 64
+
+_WHOLE_NUMBERS = ("n_sats", "sat_a", "sat_b", "dop_status")
+_REALS = ("pdop_gis", "pair_deg", "pair_hdop", "hdop_fixh", "hdop", "vdop", "pdop", "tdop", "gdop")
+
+Index = Union[Array, slice, tuple[int, Array]]
+
+
+@dataclass(frozen=True)
+class Receiver:
+    """What is assumed about the receiver."""
+
+    cutoff_deg: float = 10.0
+    range_error_m: float = 3.0
+    clock_per_system: bool = False
+    spherical_earth: bool = False
+
+    def __post_init__(self) -> None:
+        if not -10 <= self.cutoff_deg <= 90:
+            raise PdopGisError(tr("The elevation cut-off must be between -10 and 90 degrees."))
+        if not 0 <= self.range_error_m < np.inf:
+            raise PdopGisError(tr("The range error must be 0 metres or more."))
+
+
+def blank_factors(shape: tuple[int, ...], with_pdop3: bool = False) -> Factors:
+    """Factors with no values yet: NaN, and -1 for whole numbers."""
+    reals = (*_REALS, "pdop3") if with_pdop3 else _REALS
+    result: Factors = {name: np.full(shape, np.nan) for name in reals}
+    result.update({name: np.full(shape, -1, dtype=np.int16) for name in _WHOLE_NUMBERS})
+    return result
+
+
+def store(result: Factors, where: Index, part: Factors) -> None:
+    for name, values in part.items():
+        result[name][where] = values
+
+
+class Evaluator:
+    """Computes factors. ``horizons_deg`` is (N, 360), or None for an open sky."""
+
+    def __init__(
+        self, orbits: Orbits, receiver: Receiver, log: Log, with_pdop3: bool = False
+    ) -> None:
+        self.orbits, self.receiver, self.log, self.with_pdop3 = orbits, receiver, log, with_pdop3
+        self.field_names = (*POINT_FIELDS, "pdop3") if with_pdop3 else POINT_FIELDS
+        clocks = np.array([CLOCK_OF[sat[0]] for sat in orbits.sats])
+        self.clock_of = clocks if receiver.clock_per_system else None
+        self._factors = partial(sky_factors, clock_of=self.clock_of, with_pdop3=with_pdop3)
+        self._block = BLOCK // 8 if with_pdop3 else BLOCK
+
+    def at_epochs(self, sites: Sites, horizons_deg: Array | None, positions_m: Array) -> Factors:
+        """Every antenna at every epoch of (E, S, 3) positions. The factors are (E, N)."""
+        epochs = len(positions_m)
+        result = blank_factors((epochs, len(sites)), self.with_pdop3)
+        cutoff_deg = self.receiver.cutoff_deg
+
+        def few(part: slice) -> None:
+            self.log.check()
+            epoch, site = np.divmod(np.arange(part.start, part.stop), len(sites))
+            horizons = _rows(horizons_deg, site)
+            sky = own_skies(sites.take(site), positions_m[epoch], cutoff_deg, horizons)
+            store({name: v.reshape(-1) for name, v in result.items()}, part, self._factors(sky))
+
+        def many(job: tuple[Array, slice]) -> None:
+            rows, period = job
+            place = Place(sites.take(rows), cutoff_deg, _rows(horizons_deg, rows))
+            for epoch in range(period.start, period.stop):
+                self.log.check()
+                store(result, (epoch, rows), self._factors(place.sky(positions_m[epoch])))
+
+        if len(sites) < _SHARING_PAYS:
+            in_threads(few, list(slices(epochs * len(sites), min(self._block, _OWN_BLOCK))))
+        else:
+            groups = neighbourhoods(sites.xyz_m.T, self._block)
+            in_threads(many, [(rows, period) for rows in groups for period in slices(epochs, 16)])
+        return result
+
+    def at_own_times(self, sites: Sites, horizons_deg: Array | None, utc_s: Array) -> Factors:
+        """Each antenna at its own time. The factors are (N,)."""
+        if len(utc_s) and (utc_s == utc_s[0]).all():
+            factors = self.at_epochs(sites, horizons_deg, self.orbits.positions(utc_s[:1]))
+            return {name: values[0] for name, values in factors.items()}
+        result = blank_factors(utc_s.shape, self.with_pdop3)
+        order = np.argsort(utc_s)
+
+        def work(part: slice) -> None:
+            self.log.check()
+            rows = order[part]
+            positions_m = self.orbits.dense_positions(utc_s[rows])
+            horizons = _rows(horizons_deg, rows)
+            sky = own_skies(sites.take(rows), positions_m, self.receiver.cutoff_deg, horizons)
+            store(result, rows, self._factors(sky))
+
+        in_threads(work, list(slices(len(order), min(self._block, _OWN_BLOCK))))
+        return result
+
+    def fields(self, factors: Factors, utc_s: Array) -> dict[str, Array]:
+        """The output fields, in order. Missing numbers are NaN (-1 for a count), texts None."""
+        names = np.array([*self.orbits.sats, None], dtype=object)
+        error_m = self.receiver.range_error_m
+        values = {
+            **factors,
+            "time_utc": iso_column(utc_s),
+            "sat_a": names[factors["sat_a"]],
+            "sat_b": names[factors["sat_b"]],
+            "err_gis_m": factors["pdop_gis"] * error_m,
+            "err_h_m": factors["hdop"] * error_m,
+            "err_v_m": factors["vdop"] * error_m,
+            "dop_status": status_texts(factors["dop_status"]),
+        }
+        return {name: values[name] for name in self.field_names}
+
+    def point_fields(self, antennas: Antennas, utc_s: Array) -> dict[str, Array]:
+        """The output fields of antennas at their own times, with a status for those left out."""
+        status = antennas.status.copy()
+        if self.orbits.is_snapshot:
+            utc_s = np.full(len(status), np.nan)
+        else:
+            status[(status == Status.OK) & np.isnan(utc_s)] = Status.NO_TIME
+            status[(status == Status.OK) & ~self.orbits.covers(utc_s)] = Status.NO_ORBITS
+        rows = np.flatnonzero(status == Status.OK)
+        result = blank_factors(status.shape, self.with_pdop3)
+        result["dop_status"][:] = status
+        sites, horizons_deg = antennas.at(rows, self.receiver)
+        store(result, rows, self.at_own_times(sites, horizons_deg, np.nan_to_num(utc_s[rows])))
+        return self.fields(result, utc_s)
+
+
+@dataclass(frozen=True)
+class Antennas:
+    """Where antennas stand and what surrounds them. Only rows with status OK have values."""
+
+    lon_deg: Array
+    lat_deg: Array
+    height_m: Array
+    status: Array
+    horizons_deg: Array | None = None  # (N, 360); None is an open sky
+
+    def at(self, rows: Array, receiver: Receiver) -> tuple[Sites, Array | None]:
+        place = self.lon_deg[rows], self.lat_deg[rows], self.height_m[rows]
+        return Sites.at(*place, receiver.spherical_earth), _rows(self.horizons_deg, rows)
+
+
+def status_texts(status: Array) -> Array:
+    return np.array(STATUS_TEXT, dtype=object)[status]
+
+
+def _rows(horizons_deg: Array | None, rows: Array) -> Array | None:
+    return None if horizons_deg is None else horizons_deg[rows]

@@ -1,0 +1,1 @@
+"""One reader for each file format. ``recognise`` tells them apart by content."""

@@ -1,0 +1,125 @@
+"""Coordinates: any CRS to geodetic and Earth-fixed. The only module that uses pyproj."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TypeVar
+
+import numpy as np
+import pyproj
+
+from .arrays import Array
+from .messages import PdopGisError, tr
+
+MEAN_RADIUS_M = 6_371_000.0  # also the paper's sphere
+# Heights outside this range are no place for a receiver: nodata values, or the wrong unit.
+HEIGHT_RANGE_M = (-12_000.0, 100_000.0)
+
+Result = TypeVar("Result")
+
+
+@lru_cache(maxsize=1)
+def _proj_thread(_process: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(1, thread_name_prefix="pdopgis-proj")
+
+
+def _with_proj(work: Callable[[], Result]) -> Result:
+    """Run ``work`` in the one thread that makes and uses pyproj objects.
+
+    pyproj 3.7.0-3.7.2 crashes when a Qt pool thread makes its second Transformer, because the
+    thread's Python state is dropped between tasks while PROJ's context still refers to it.
+    A forked process inherits no threads, so it gets one of its own.
+    """
+    return _proj_thread(os.getpid()).submit(work).result()
+
+
+@lru_cache(maxsize=16)
+def _transformer(crs: str) -> pyproj.Transformer:
+    try:
+        source = pyproj.CRS.from_user_input(crs)
+        target = "EPSG:4979" if source.is_geocentric else "EPSG:4326"
+        return pyproj.Transformer.from_crs(source, target, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        name = crs.split('"')[1] if '"' in crs else crs
+        raise PdopGisError(
+            tr(
+                "The CRS '{name}' cannot be converted to latitude and longitude on the Earth. "
+                "Assign the layer's true CRS, or reproject it.",
+                name=name,
+            )
+        ) from None
+
+
+@lru_cache(maxsize=2)
+def _cartesian(sphere: bool) -> pyproj.Transformer:
+    shape = f"+R={MEAN_RADIUS_M}" if sphere else "+ellps=WGS84"
+    return pyproj.Transformer.from_pipeline(f"+proj=cart {shape}")
+
+
+def _transform(transformer: pyproj.Transformer, *axes: Array, inverse: bool = False) -> Array:
+    # pyproj takes an array of one element for a scalar, which numpy 2 deprecates.
+    values = [axis.ravel().tolist() if axis.size == 1 else axis.ravel() for axis in axes]
+    direction = "INVERSE" if inverse else "FORWARD"
+    result = transformer.transform(*values, direction=direction)  # type: ignore[call-overload]
+    return np.array(result, dtype=float).reshape(len(axes), *axes[0].shape)
+
+
+def to_geodetic(crs: str, x: Array, y: Array, z: Array) -> Array:
+    """WGS 84 longitude and latitude in degrees, and ``z`` as a height in metres.
+
+    ``x`` is the easting or longitude whatever the CRS's axis order. Impossible coordinates
+    give NaN longitude and latitude.
+    """
+
+    def work() -> Array:
+        transformer = _transformer(crs)
+        source = pyproj.CRS.from_user_input(crs)
+        if source.is_geocentric:
+            lon, lat, height = _transform(transformer, x, y, z)
+            sound = (height > HEIGHT_RANGE_M[0]) & (height < HEIGHT_RANGE_M[1])
+        else:
+            lon, lat = _transform(transformer, x, y)
+            up = [axis for axis in source.axis_info if axis.direction == "up"]
+            height = z * (up[0].unit_conversion_factor if up else 1.0)
+            if source.is_geographic:
+                sound = np.abs(x) <= 400  # a whole turn, in grads too
+            else:
+                # Far outside its domain a projection gives a place that does not map back.
+                back_x, back_y = _transform(transformer, lon, lat, inverse=True)
+                sound = np.hypot(back_x - x, back_y - y) < 1000
+        sound &= (np.abs(lat) <= 90) & (np.abs(lon) <= 360)
+        return np.array([np.where(sound, lon, np.nan), np.where(sound, lat, np.nan), height])
+
+    return _with_proj(np.errstate(invalid="ignore", over="ignore")(work))
+
+
+def earth_fixed(lon_deg: Array, lat_deg: Array, height_m: Array, sphere: bool = False) -> Array:
+    """Earth-fixed metres, shaped (3, N), on WGS 84 or the paper's sphere."""
+    return _with_proj(lambda: _transform(_cartesian(sphere), lon_deg, lat_deg, height_m))
+
+
+@dataclass(frozen=True)
+class Sites:
+    """Antenna positions with their local axes."""
+
+    xyz_m: Array  # (3, N), Earth-fixed
+    axes: Array  # (3, 3, N): the east, north and up unit vectors, Earth-fixed
+
+    @classmethod
+    def at(cls, lon_deg: Array, lat_deg: Array, height_m: Array, sphere: bool = False) -> Sites:
+        lon, lat = np.radians(lon_deg), np.radians(lat_deg)
+        sin_lon, cos_lon, sin_lat, cos_lat = np.sin(lon), np.cos(lon), np.sin(lat), np.cos(lat)
+        east = [-sin_lon, cos_lon, np.zeros_like(lon)]
+        north = [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat]
+        up = [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]
+        return cls(earth_fixed(lon_deg, lat_deg, height_m, sphere), np.array([east, north, up]))
+
+    def __len__(self) -> int:
+        return int(self.xyz_m.shape[1])
+
+    def take(self, rows: Array) -> Sites:
+        return Sites(self.xyz_m.take(rows, axis=1), self.axes.take(rows, axis=2))

@@ -1,0 +1,1 @@
+"""Ways of moving a satellite, all with the interface of ``motion.Motion``."""

@@ -1,0 +1,189 @@
+"""Checks of orbits against their system's design, so that wrong units give no quiet wrong sky."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..messages import Log, PdopGisError, listing, tr
+from ..satellites import SYSTEMS
+from ..timescales import DAY_S
+from .kepler import ANGLES, Kepler
+from .motion import EARTH_MU_M3_S2, Motion
+
+# Each system's orbits: semi-major axis from and to (km), inclination from and to (degrees).
+# GPS Block I flew at 63°; two Galileo satellites were left in low, eccentric orbits.
+_HIGH = 41_500, 42_800
+DESIGNS = {
+    "G": [(26_000, 27_100, 49, 65)],
+    "R": [(25_200, 25_800, 62, 67.5)],
+    "E": [(27_700, 30_200, 47, 60)],
+    "C": [(27_600, 28_200, 49, 60), (*_HIGH, 45, 65), (*_HIGH, -1, 12)],
+    "J": [(*_HIGH, 30, 48), (*_HIGH, -1, 9)],
+    "I": [(*_HIGH, -1, 37)],
+    "S": [(*_HIGH, -1, 16)],
+}
+MAX_ECCENTRICITY = {"G": 0.04, "R": 0.02, "E": 0.2, "C": 0.04, "J": 0.11, "I": 0.04, "S": 0.04}
+_OUT_OF_LINE_M = 300e3  # more than a manoeuvre moves a satellite in a day
+# Bare positions get more room, so that a sky drawn by hand around one site is accepted.
+RADIUS_RANGE_M = 18e6, 50e6
+
+
+def fits_design(letters: Array, a_m: Array, e: Array, inclination_deg: Array) -> Array:
+    fits = np.zeros(len(letters), dtype=bool)
+    for letter, designs in DESIGNS.items():
+        for low_km, high_km, low_deg, high_deg in designs:
+            axis_fits = (a_m >= low_km * 1e3) & (a_m <= high_km * 1e3) & (letters == letter)
+            tilt_fits = (inclination_deg >= low_deg) & (inclination_deg <= high_deg)
+            fits |= axis_fits & tilt_fits & (e >= 0) & (e <= MAX_ECCENTRICITY[letter])
+    return fits
+
+
+def checked(motion: Motion, log: Log) -> Motion:
+    """Convert a known wrong unit, leave out stray records, and refuse what is no GNSS orbit."""
+    with np.errstate(all="ignore"):
+        if not motion.extrapolates:
+            return _checked_positions(motion, log)
+        if isinstance(motion, Kepler):
+            motion = _in_radians(motion, log)
+        a_m, e, inclination_deg = motion.shape()
+        fits = fits_design(motion.sat.astype("U1"), a_m, e, inclination_deg)
+        everyone = np.arange(len(fits))
+        radius_m = np.linalg.norm(motion.move(everyone, np.zeros(len(fits))), axis=1)
+        fits &= np.abs(radius_m / a_m - 1) <= e + 0.01  # wild corrections, and any NaN
+    # An unhealthy record is never moved, so its numbers do not matter; its flag does.
+    strays = ~fits & motion.healthy
+    if strays.sum() > fits.sum():
+        row = strays.argmax()
+        raise PdopGisError(
+            tr(
+                "{source}: these are not GNSS orbits. {sat} at line {line} has a semi-major axis "
+                "of {axis:,.0f} km, an eccentricity of {e:.3g} and an inclination of {angle:.1f}°, "
+                "which no {system} satellite has. Check the units and the satellites' names.",
+                source=motion.source,
+                sat=motion.sat[row],
+                line=motion.line[row],
+                axis=a_m[row] / 1e3,
+                e=e[row],
+                angle=inclination_deg[row],
+                system=SYSTEMS[motion.sat[row][0]],
+            )
+        )
+    return _without(motion, strays | _out_of_line(motion.take(fits), fits), log)
+
+
+def _out_of_line(motion: Motion, among: Array) -> Array:
+    """Records far from where the two nearest of their satellite, agreeing, put it.
+
+    Merged files do hold records under another satellite's number. The result has ``among``'s
+    length, and ``motion`` is the records where that is true.
+    """
+    result = np.zeros(len(among), dtype=bool)
+    trios = [
+        (track, np.append(track[2], track[:-1]), np.append(track[1:], track[-3]))
+        for track in motion.tracks
+        if len(track) > 2
+    ]
+    if trios:
+        rows, *others = map(np.concatenate, zip(*trios))
+        gaps_s = [motion.epoch_s[rows] - motion.epoch_s[other] for other in others]
+        own, one = motion.move(rows, np.zeros(len(rows))), motion.move(others[0], gaps_s[0])
+        near = np.abs(gaps_s).max(axis=0) < DAY_S
+        odd = np.flatnonzero(near & (np.linalg.norm(own - one, axis=1) > _OUT_OF_LINE_M))
+        two = motion.move(others[1][odd], gaps_s[1][odd])
+        for row in rows[odd[np.linalg.norm(two - one[odd], axis=1) < _OUT_OF_LINE_M / 2]]:
+            same = (motion.epoch_s == motion.epoch_s[row]) & (motion.sat == motion.sat[row])
+            result[np.flatnonzero(among)[same]] = True
+    return result
+
+
+def _without(motion: Motion, strays: Array, log: Log) -> Motion:
+    if not strays.any():
+        return motion
+    rows = np.flatnonzero(strays)
+    log.warn(
+        tr(
+            "{source}: left out {count} record(s) that are not their satellite's orbit: {which}.",
+            source=motion.source,
+            count=len(rows),
+            which=listing(f"{motion.sat[row]} (line {motion.line[row]})" for row in rows),
+        )
+    )
+    return motion.take(~strays)
+
+
+def _in_radians(motion: Kepler, log: Log) -> Kepler:
+    """Undo angles written in another unit than the format's, system by system."""
+    units = [
+        (1.0, ""),
+        (np.pi, tr("semicircles instead of radians")),
+        (np.pi / 180, tr("degrees instead of radians")),
+        (180 / np.pi, tr("radians instead of degrees")),
+        (1 / np.pi, tr("radians instead of semicircles")),
+    ]
+    letters = motion.sat.astype("U1")
+    a_m, e, inclination_deg = motion.shape()
+    # Any small angle passes for a high orbit's inclination, so medium orbits have the say.
+    weight = np.where(a_m < _HIGH[0] * 1e3, 1.0, 1e-3)
+    fits = np.array([fits_design(letters, a_m, e, inclination_deg * f) for f, _ in units])
+    overall = int((fits * weight).sum(axis=1).argmax())
+    data = motion.data.copy()
+    for letter in np.unique(letters):
+        rows = letters == letter
+        choice = overall
+        if fits[overall, rows].mean() <= 0.5:
+            choice = int((fits[:, rows] * weight[rows]).sum(axis=1).argmax())
+        if choice and fits[choice, rows].mean() > 0.5 and _tells(motion, rows, choice == overall):
+            data[rows, ANGLES] *= units[choice][0]
+            log.warn(
+                tr(
+                    "{source}: the {system} angles are in {unit}, and were converted.",
+                    source=motion.source,
+                    system=SYSTEMS[letter],
+                    unit=units[choice][1],
+                )
+            )
+    return replace(motion, data=data)
+
+
+def _tells(motion: Kepler, rows: Array, whole_file: bool) -> bool:
+    """Whether there is evidence enough of another unit: one damaged record is not."""
+    return whole_file or len(np.unique(motion.sat[rows])) > 1
+
+
+def _checked_positions(motion: Motion, log: Log) -> Motion:
+    radius_m = np.linalg.norm(motion.data, axis=1)
+    fits = (radius_m >= RADIUS_RANGE_M[0]) & (radius_m <= RADIUS_RANGE_M[1])
+    if fits.mean() <= 0.5:
+        raise PdopGisError(
+            tr(
+                "{source}: these positions are no GNSS orbits. They lie {radius:,.0f} km from the "
+                "Earth's centre, and navigation satellites fly at 25,000 to 45,000 km. Give the "
+                "satellites' Earth-fixed X, Y and Z in metres or kilometres.",
+                source=motion.source,
+                radius=np.median(radius_m[~fits]) / 1e3,
+            )
+        )
+    motion = _without(motion, ~fits, log)
+    _refuse_inertial(motion)
+    return motion
+
+
+def _refuse_inertial(motion: Motion) -> None:
+    """Seen from the turning Earth a satellite is a sixth slower than in space, or more."""
+    before = np.concatenate([track[:-1] for track in motion.tracks])[:100_000]
+    after = np.concatenate([track[1:] for track in motion.tracks])[:100_000]
+    step_s = motion.epoch_s[after] - motion.epoch_s[before]
+    radius_m = np.linalg.norm(motion.data[before], axis=1)
+    chord_m = np.linalg.norm(motion.data[after] - motion.data[before], axis=1)
+    in_space_m = 2 * radius_m * np.sin(np.sqrt(EARTH_MU_M3_S2 / radius_m**3) * step_s / 2)
+    if len(step_s) and np.mean(np.abs(chord_m / in_space_m - 1) < 0.02) > 0.8:
+        raise PdopGisError(
+            tr(
+                "{source}: the satellites move as in an inertial frame (ECI, J2000, TEME). "
+                "Give Earth-fixed (ECEF) positions.",
+                source=motion.source,
+            )
+        )

@@ -1,0 +1,154 @@
+"""``Orbits``: the satellites of one or more sources, as one sky."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Array
+from ..messages import PdopGisError, listing, tr
+from ..satellites import SYSTEMS
+from ..timescales import DAY_S, to_gps, to_utc
+from .motion import NOMINAL, SNAPSHOT, Motion
+
+MAX_SATELLITES = 1000
+_DENSE_STEP_S = 60.0
+# A health flag overrules a source without flags, unless it is this much older than that source.
+_HEALTH_HOLDS_S = 14 * DAY_S
+
+
+class Orbits:
+    """Satellite positions at any time that the sources reach.
+
+    Make one with ``read_orbits`` or ``nominal_orbits``. Scripts may rely on ``sats``,
+    ``positions`` and ``select``.
+    """
+
+    def __init__(self, motions: Sequence[Motion]) -> None:
+        self.motions = list(motions)
+        self.sats = tuple(sorted({sat for motion in motions for sat in motion.sats}))
+        self.is_nominal = any(motion.kind.name == NOMINAL.name for motion in motions)
+        self.is_snapshot = any(motion.kind == SNAPSHOT for motion in motions)
+        self.source = listing(dict.fromkeys(motion.source for motion in motions), 4)
+        if len(self.sats) > MAX_SATELLITES:
+            raise PdopGisError(
+                tr(
+                    "{source} names {count} satellites; the limit is {limit}. Check that the "
+                    "satellite column holds names like G05.",
+                    source=self.source,
+                    count=len(self.sats),
+                    limit=MAX_SATELLITES,
+                )
+            )
+        self._columns = [np.searchsorted(self.sats, motion.sats) for motion in motions]
+        self.spans_s = _united(np.concatenate([motion.spans() for motion in motions]))
+
+    def select(self, systems: str = "".join(SYSTEMS), exclude: Iterable[str] = ()) -> Orbits:
+        """Only the systems with these letters, without the satellites named in ``exclude``."""
+        unwanted = set(exclude)
+        wanted = [sat for sat in self.sats if sat[0] in systems and sat not in unwanted]
+        if not wanted:
+            raise PdopGisError(
+                tr(
+                    "No satellite is left: {source} holds {held}. Tick one of these under "
+                    "'Satellite systems', or exclude fewer satellites.",
+                    source=self.source,
+                    held=self.census(),
+                )
+            )
+        parts = [motion.take(np.isin(motion.sat, wanted)) for motion in self.motions]
+        return Orbits([part for part in parts if len(part.sat)])
+
+    def census(self) -> str:
+        """The number of satellites of each system, in words."""
+        letters = [sat[0] for sat in self.sats]
+        return ", ".join(f"{letters.count(s)} {name}" for s, name in SYSTEMS.items() if s in letters)
+
+    def covers(self, utc_s: Array) -> Array:
+        """Whether the sources reach each time."""
+        gps_s = to_gps(utc_s)
+        span = np.searchsorted(self.spans_s[:, 0], gps_s, side="right") - 1
+        return (span >= 0) & (gps_s <= self.spans_s[span, 1])
+
+    def first_utc_s(self) -> float:
+        """The time of the first record, passing over a few that are much older than the rest."""
+        epochs_s = np.sort(np.concatenate([motion.epoch_s for motion in self.motions]))
+        early_s = epochs_s[len(epochs_s) // 10]
+        return float(to_utc(epochs_s[np.searchsorted(epochs_s, early_s - 14 * DAY_S)]))
+
+    def positions(self, utc_s: ArrayLike) -> Array:
+        """Earth-fixed metres, shaped (times, sats, 3), at POSIX times.
+
+        NaN where a satellite is unhealthy or the sources do not reach.
+        """
+        return self.locate(np.atleast_1d(np.asarray(utc_s, dtype=float)))[0]
+
+    def locate(self, utc_s: Array) -> tuple[Array, Array, Array]:
+        """Positions, the age in seconds of the record behind each, and who is unhealthy."""
+        gps_s = to_gps(utc_s)
+        shape = len(gps_s), len(self.sats)
+        positions_m = np.full((*shape, 3), np.nan)
+        best_days, age_s, flag_age_s = np.full((3, *shape), np.inf)
+        flagged = np.zeros(shape, dtype=bool)
+        for motion, columns in zip(self.motions, self._columns):
+            xyz, ages_s, healthy = motion.locate(gps_s)
+            days = motion.kind.handicap_days + ages_s / DAY_S
+            wins = days < best_days[:, columns]
+            positions_m[:, columns] = np.where(wins[..., None], xyz, positions_m[:, columns])
+            best_days[:, columns] = np.where(wins, days, best_days[:, columns])
+            age_s[:, columns] = np.where(wins, ages_s, age_s[:, columns])
+            if motion.kind.has_health:
+                fresher = ages_s < flag_age_s[:, columns]
+                flagged[:, columns] = np.where(fresher, ~healthy, flagged[:, columns])
+                flag_age_s[:, columns] = np.minimum(ages_s, flag_age_s[:, columns])
+        flagged &= flag_age_s <= age_s + _HEALTH_HOLDS_S
+        positions_m[flagged] = np.nan
+        return positions_m, age_s, flagged
+
+    def dense_positions(self, utc_s: Array) -> Array:
+        """``positions`` for many times close together, by a cubic through whole minutes.
+
+        That is right within the jumps between successive records, a few metres. Near a leap
+        second, or where a satellite appears or vanishes, positions are computed one by one.
+        """
+        minutes, fraction = np.divmod(utc_s / _DENSE_STEP_S, 1.0)
+        starts, start_of = np.unique(minutes, return_inverse=True)
+        nodes = np.unique(starts[:, None] + np.arange(-1, 3))
+        if 2 * len(nodes) > len(utc_s):
+            return self.positions(utc_s)
+        nodes_s = nodes * _DENSE_STEP_S
+        at_nodes = self.positions(nodes_s)
+        leaps = to_gps(nodes_s) - nodes_s
+        t = fraction
+        weights = np.column_stack(
+            [
+                -t * (t - 1) * (t - 2) / 6,
+                (t + 1) * (t - 1) * (t - 2) / 2,
+                -(t + 1) * t * (t - 2) / 2,
+                (t + 1) * t * (t - 1) / 6,
+            ]
+        )
+        result = np.empty((len(utc_s), *at_nodes.shape[1:]))
+        rough = np.zeros(len(utc_s), dtype=bool)
+        for index, first in enumerate(np.searchsorted(nodes, starts - 1)):
+            rows = np.flatnonzero(start_of == index)
+            four = at_nodes[first : first + 4].reshape(4, -1)
+            result[rows] = (weights[rows] @ four).reshape(len(rows), -1, 3)
+            # A smooth orbit's third difference is under 100 m; more is a change of record.
+            absent = np.isnan(four)
+            jump = np.abs(four[3] - 3 * four[2] + 3 * four[1] - four[0]) > 200
+            unsteady = (absent != absent[0]).any() or absent.all() or jump.any()
+            rough[rows] = unsteady or leaps[first] != leaps[first + 3]
+        if rough.any():
+            result[rough] = self.positions(utc_s[rough])
+        return result
+
+
+def _united(spans: Array) -> Array:
+    """The union of (M, 2) spans, as separate spans in order."""
+    spans = spans[np.argsort(spans[:, 0])]
+    reach = np.maximum.accumulate(spans[:, 1])
+    opens = np.append(True, spans[1:, 0] > reach[:-1])
+    return np.column_stack([spans[opens, 0], reach[np.append(opens[1:], True)]])

@@ -1,0 +1,84 @@
+"""UTC and the satellite systems' time scales.
+
+``utc_s`` is POSIX time: seconds since 1970 with every day 86,400 s long. ``gps_s`` is what a
+GPS clock reads, counted from the same origin, so it has no jumps and orbits can use it.
+"""
+
+from __future__ import annotations
+
+from datetime import datetime, timedelta, timezone
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array
+
+DAY_S = 86_400
+WEEK_S = 7 * DAY_S
+POSIX_EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
+
+
+def calendar_s(
+    year: int, month: int, day: int, hour: int = 0, minute: int = 0, second: float = 0.0
+) -> float:
+    """Seconds since 1970 of a clock reading. Raises ValueError for an impossible one."""
+    if not (1900 <= year <= 2200 and 0 <= hour < 24 and 0 <= minute < 60 and 0 <= second < 61):
+        raise ValueError("no such time")
+    midnight = datetime(year, month, day, tzinfo=timezone.utc).timestamp()
+    return midnight + hour * 3600 + minute * 60 + second
+
+
+GPS_EPOCH_S = calendar_s(1980, 1, 6)
+
+# The months that began with one more second between GPS time and UTC (IERS Bulletin C).
+_LEAP_MONTHS = (
+    (1981, 7), (1982, 7), (1983, 7), (1985, 7), (1988, 1), (1990, 1), (1991, 1), (1992, 7),
+    (1993, 7), (1994, 7), (1996, 1), (1997, 7), (1999, 1), (2006, 1), (2009, 1), (2012, 7),
+    (2015, 7), (2017, 1),
+)  # fmt: skip
+_LEAPS_UTC_S = np.array([calendar_s(year, month, 1) for year, month in _LEAP_MONTHS])
+_LEAPS_GPS_S = _LEAPS_UTC_S + np.arange(1, len(_LEAP_MONTHS) + 1)
+
+# Seconds to add to a scale's reading to get GPS time, for the scales without leap seconds.
+_BEHIND_GPS_S = {"GPS": 0, "GAL": 0, "QZS": 0, "IRN": 0, "BDT": 14, "TAI": -19}
+# Seconds by which a scale with leap seconds runs ahead of UTC. GLONASS keeps Moscow time.
+_AHEAD_OF_UTC_S = {"UTC": 0, "GLO": 3 * 3600}
+SCALES = (*_BEHIND_GPS_S, *_AHEAD_OF_UTC_S)
+
+
+def to_gps(reading_s: ArrayLike, scale: str = "UTC") -> Array:
+    """GPS time of a reading on one of SCALES."""
+    seconds = np.asarray(reading_s, dtype=float)
+    if scale in _BEHIND_GPS_S:
+        return seconds + _BEHIND_GPS_S[scale]
+    utc_s = seconds - _AHEAD_OF_UTC_S[scale]
+    return utc_s + np.searchsorted(_LEAPS_UTC_S, utc_s, side="right")
+
+
+def to_utc(gps_s: ArrayLike) -> Array:
+    seconds = np.asarray(gps_s, dtype=float)
+    return seconds - np.searchsorted(_LEAPS_GPS_S, seconds, side="right")
+
+
+def sidereal_angle_rad(utc_s: ArrayLike) -> Array:
+    """Greenwich mean sidereal angle (IAU 1982). UTC stands in for UT1: at most 0.004° off."""
+    days = (np.asarray(utc_s, dtype=float) - calendar_s(2000, 1, 1, 12)) / DAY_S
+    degrees = 280.46061837 + 360.98564736629 * days + 0.000387933 * (days / 36525) ** 2
+    return np.radians(degrees % 360)
+
+
+def iso(utc_s: float) -> str:
+    """ISO 8601 text in UTC, with milliseconds only where there are any."""
+    moment = POSIX_EPOCH + timedelta(milliseconds=round(float(utc_s) * 1000))
+    text = moment.isoformat(timespec="milliseconds" if moment.microsecond else "seconds")
+    return text.replace("+00:00", "Z")
+
+
+def iso_column(utc_s: Array) -> Array:
+    """``iso`` for an array, with None for NaN."""
+    known = np.isfinite(utc_s)
+    millis, rows = np.unique(np.round(utc_s[known] * 1000).astype(np.int64), return_inverse=True)
+    texts = np.datetime_as_string(millis.astype("datetime64[ms]")).tolist()
+    column = np.full(utc_s.shape, None, dtype=object)
+    column[known] = np.array([text.removesuffix(".000") + "Z" for text in texts], object)[rows]
+    return column
