@@ -1,0 +1,83 @@
+"""``pdopgis:ephemeristable``: any orbits as a table of positions over time."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from qgis.core import QgsProcessingParameterDefinition
+
+from ..pdop_gis_plugin.messages import PdopGisError, tr
+from ..pdop_gis_plugin.names import EPHEMERIS_FIELDS, NOMINAL_NOTE
+from .support import parameters
+from .support.base import Algorithm, help_page
+
+if TYPE_CHECKING:
+    from .support.run import Run
+
+_EPOCHS_AT_ONCE = 128
+
+
+class EphemerisTable(Algorithm):
+    def name(self) -> str:
+        return "ephemeristable"
+
+    def displayName(self) -> str:
+        return tr("Ephemeris table from orbits")
+
+    def shortDescription(self) -> str:
+        return tr("Turns any orbits into a table of satellite positions over time.")
+
+    def shortHelpString(self) -> str:
+        return help_page(
+            tr(
+                "Writes a row for each healthy satellite and epoch. Keep the table with a project, "
+                "filter it, or use it to merge several files into one sky: the other algorithms "
+                "take it as their ephemeris table."
+            ),
+            tr("They interpolate between its rows, so keep the step at 15 minutes or less."),
+            fields=(*EPHEMERIS_FIELDS, "note"),
+        )
+
+    def declare(self) -> list[QgsProcessingParameterDefinition]:
+        return [
+            *parameters.orbits(several_files=True),
+            *parameters.period(),
+            parameters.sink("OUTPUT", tr("Ephemeris table"), parameters.TABLE),
+        ]
+
+    def compute(self, run: Run) -> None:
+        import numpy as np
+
+        from ..pdop_gis_plugin.arrays import slices
+        from ..pdop_gis_plugin.orbits.sampled import MAX_GAP_S
+        from ..pdop_gis_plugin.timescales import iso_column
+        from .support.orbit_input import chosen_orbits
+        from .support.times import Zone, offsets_of_period, settle_epochs, start_time
+        from .support.writing import LayerOutput
+
+        start_s, offsets_s = start_time(run, Zone(run)), offsets_of_period(run, allow_instant=True)
+        orbits = chosen_orbits(run)
+        utc_s = settle_epochs(run, orbits, start_s, offsets_s)
+        if np.diff(utc_s).max(initial=0) > MAX_GAP_S:
+            run.warn(tr("With steps of over an hour, the table serves its own epochs only."))
+
+        fields = (*EPHEMERIS_FIELDS, "note") if orbits.is_nominal else EPHEMERIS_FIELDS
+        output, rows = LayerOutput(run, "OUTPUT", fields), 0
+        for part in slices(len(utc_s), _EPOCHS_AT_ONCE):
+            positions_m = orbits.positions(utc_s[part])
+            epoch, sat = np.nonzero(np.isfinite(positions_m[..., 0]))
+            output.add(
+                {
+                    "sat": np.array(orbits.sats)[sat],
+                    "time_utc": iso_column(utc_s[part])[epoch],
+                    **dict(zip(("x_m", "y_m", "z_m"), positions_m[epoch, sat].round(3).T)),
+                    "note": np.full(len(sat), NOMINAL_NOTE, dtype=object),
+                }
+            )
+            rows += len(sat)
+            run.progress(part.stop, len(utc_s))
+        if not rows:
+            raise PdopGisError(
+                tr("All the chosen satellites are flagged unhealthy. Choose other systems.")
+            )
+        run.info(tr("Wrote {rows:,} rows for {epochs:,} epochs.", rows=rows, epochs=len(utc_s)))

@@ -1,0 +1,109 @@
+"""``pdopgis:pointdop``: how good is a fix at each point at this time?"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from qgis.core import QgsProcessingParameterDefinition
+
+from ..pdop_gis_plugin.messages import tr
+from ..pdop_gis_plugin.names import POINT_FIELDS
+from .support import parameters
+from .support.base import Algorithm, help_page
+
+if TYPE_CHECKING:
+    from .support.run import Run
+
+
+class PointDop(Algorithm):
+    def name(self) -> str:
+        return "pointdop"
+
+    def displayName(self) -> str:
+        return tr("Fix quality at points (PDOP-GIS)")
+
+    def shortDescription(self) -> str:
+        return tr("How good is a satellite fix at each point, at one time or at its own?")
+
+    def shortHelpString(self) -> str:
+        return help_page(
+            tr(
+                "Adds the satellites' geometry to every point, and colours the layer. Choose the "
+                "points and their orbits, set the time, and run. To audit points already "
+                "measured, choose the field that holds each one's time."
+            ),
+            tr(
+                "Lower factors are better. <b>Judge a fix by PDOP.</b> PDOP-GIS, from a 2009 "
+                "paper, assumes that height and clock are known, so it can look perfect where a "
+                "receiver fails. The map marks such points with a triangle or a cross."
+            ),
+            fields=(*POINT_FIELDS, "pdop3"),
+        )
+
+    def declare(self) -> list[QgsProcessingParameterDefinition]:
+        return [
+            parameters.points(),
+            *parameters.orbits(),
+            *parameters.start(tr("Time")),
+            parameters.described(
+                parameters.field_of("INPUT", "TIME_FIELD", tr("Each point's own time, instead")),
+                tr("A field with date and time, to audit points already measured."),
+            ),
+            *parameters.receiver(),
+            *parameters.obstruction(),
+            parameters.described(
+                parameters.factor("STYLE_BY", tr("Colour by"), "pdop_gis"),
+                tr("Only the colours depend on this: all factors are computed."),
+            ),
+            parameters.with_pdop3(),
+            parameters.prefix(),
+            parameters.sink("OUTPUT", tr("Fix quality")),
+        ]
+
+    def compute(self, run: Run) -> None:
+        import numpy as np
+
+        from ..pdop_gis_plugin.evaluation import Evaluator
+        from ..pdop_gis_plugin.orbits.coverage import review
+        from .support.orbit_input import chosen_orbits
+        from .support.points import Points
+        from .support.styles import style_factors
+        from .support.times import FieldTimes, Zone, settle_epochs, start_time
+        from .support.writing import LayerOutput
+
+        points, zone, receiver = Points(run), Zone(run), run.receiver()
+        start_s, field = start_time(run, zone), run.field_index("TIME_FIELD", points.source)
+        own_times = None if field is None else FieldTimes(run, points.source, field, zone)
+        orbits = chosen_orbits(run)
+        instant_s = np.zeros(1)
+        if orbits.is_snapshot:
+            review(orbits, instant_s, run)
+            if own_times or start_s is not None:
+                run.warn(tr("The table is a snapshot, one sky with no time: times are not used."))
+        elif own_times:
+            own_times.check_against(orbits)
+            if start_s is not None:
+                run.info(tr("Each point has its own time, so START is not used."))
+        else:
+            instant_s = settle_epochs(run, orbits, start_s, instant_s)
+
+        evaluator = Evaluator(orbits, receiver, run, run.flag("WITH_PDOP3"))
+        factor = parameters.FACTORS[run.choice("STYLE_BY")]
+        output = LayerOutput(
+            run,
+            "OUTPUT",
+            evaluator.field_names,
+            like=points,
+            keeps_attributes=True,
+            style=partial(style_factors, factor=factor, caveat=run.caveat),
+        )
+        for chunk in points.chunks():
+            if own_times:
+                utc_s = own_times.of([feature.id() for feature in chunk.features])
+            else:
+                utc_s = instant_s.repeat(len(chunk.features))
+            columns = evaluator.point_fields(chunk.antennas, utc_s)
+            output.add(columns, chunk.features)
+            points.count(columns["dop_status"])
+        points.report()

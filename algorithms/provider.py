@@ -1,0 +1,28 @@
+"""The ``pdopgis`` provider in the Processing toolbox."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from .ephemeris_table import EphemerisTable
+from .point_dop import PointDop
+from .support.base import ICON
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "pdopgis"
+
+    def name(self) -> str:
+        return "PDOP-GIS"
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in (PointDop, EphemerisTable):
+            self.addAlgorithm(algorithm())

@@ -1,0 +1,123 @@
+"""The base of all algorithms: errors, the log, and outputs that are whole or absent."""
+
+from __future__ import annotations
+
+import os
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterNumber,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ...pdop_gis_plugin.messages import Cancelled, PdopGisError, quoted, tr
+from .fields import field_specs
+
+if TYPE_CHECKING:
+    from .run import Run
+
+ICON = os.path.normpath(os.path.join(__file__, "..", "..", "..", "resources", "icon.svg"))
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """Subclasses declare their parameters in ``declare`` and do their work in ``compute``."""
+
+    _run: Run | None = None
+
+    def declare(self) -> list[QgsProcessingParameterDefinition]:
+        raise NotImplementedError
+
+    def compute(self, run: Run) -> None:
+        raise NotImplementedError
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def tags(self) -> list[str]:
+        return tr("gnss,gps,glonass,galileo,beidou,satellite,dop,pdop,survey").split(",")
+
+    def initAlgorithm(self, configuration: object = None) -> None:
+        for parameter in self.declare():
+            self.addParameter(parameter)
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        # We read times and table files ourselves: more spellings, and errors that say why.
+        checked = {name: value for name, value in parameters.items() if name != "START"}
+        table = checked.get("EPHEMERIS")
+        if isinstance(table, os.PathLike) or (isinstance(table, str) and os.path.isfile(table)):
+            del checked["EPHEMERIS"]
+        for definition in self.parameterDefinitions():
+            value = checked.get(definition.name())
+            is_number = isinstance(definition, QgsProcessingParameterNumber)
+            if is_number and not definition.checkValueIsAcceptable(value, context):
+                return False, out_of_range(definition, value)
+        accepted, message = super().checkParameterValues(checked, context)
+        return accepted, message
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> dict[str, Any]:
+        from .destinations import refuse_overwriting
+        from .run import Run
+
+        run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
+        try:
+            refuse_overwriting(run)
+            self.compute(run)
+            run.check()
+            results = {output.parameter: output.close() for output in run.outputs}
+        except BaseException as error:
+            for output in run.outputs:
+                output.discard()
+            run.outputs.clear()
+            if isinstance(error, Cancelled):
+                raise QgsProcessingException(tr("Cancelled. No output was kept.")) from None
+            if isinstance(error, PdopGisError):
+                raise QgsProcessingException(str(error)) from None
+            raise
+        self._run = run
+        return results
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> dict[str, Any]:
+        run, self._run = self._run, None
+        for output in run.outputs if run else []:
+            output.present(context)
+        return {}  # leaves processAlgorithm's results as they are
+
+
+def out_of_range(definition: QgsProcessingParameterNumber, value: object) -> str:
+    return tr(
+        "{label} ({name}) is {value}. Set it to a number from {low:g} to {high:g}.",
+        label=definition.description(),
+        name=definition.name(),
+        value=quoted(value),
+        low=definition.minimum(),
+        high=definition.maximum(),
+    )
+
+
+def help_page(*paragraphs: str, fields: tuple[str, ...] = ()) -> str:
+    """The dialog's help: paragraphs, then what each new field means."""
+    specs = field_specs()
+    items = "".join(f"<li><b>{name}</b>: {escape(specs[name].meaning)}</li>" for name in fields)
+    page = "".join(f"<p>{paragraph}</p>" for paragraph in paragraphs)
+    return page + (f"<h3>{tr('New fields')}</h3><ul>{items}</ul>" if fields else "")

@@ -1,0 +1,25 @@
+"""The one place that knows how QGIS versions differ."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import Qgis, QgsField
+from qgis.PyQt.QtCore import QMetaType, QVariant
+
+# From this release the OGR provider keeps the zones of date-time fields.
+KEEPS_TIME_ZONES = Qgis.QGIS_VERSION_INT >= 33000
+
+
+def make_field(name: str, kind: type, length: int = 0, precision: int = 0) -> QgsField:
+    """A field for Python's ``int``, ``float`` or ``str``."""
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        types = {int: QMetaType.Type.Int, float: QMetaType.Type.Double, str: QMetaType.Type.QString}
+    else:
+        types = {int: QVariant.Int, float: QVariant.Double, str: QVariant.String}
+    return QgsField(name, types[kind], "", length, precision)
+
+
+def is_null(value: Any) -> bool:
+    """NULL is a QVariant on Qt 5 and None on Qt 6; an unset date is null in its own way."""
+    return value is None or (hasattr(value, "isNull") and value.isNull())

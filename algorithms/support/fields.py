@@ -1,0 +1,79 @@
+"""Every output field: its type, its alias in the attribute table, and its meaning."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ...pdop_gis_plugin.messages import tr
+
+
+class Spec(NamedTuple):
+    kind: type
+    digits: int  # a text's length, or the decimals shown of a number
+    alias: str
+    meaning: str
+
+
+def field_specs() -> dict[str, Spec]:
+    return {
+        "time_utc": Spec(str, 24, tr("Time (UTC)"), tr("the time that the row is for")),
+        "n_sats": Spec(
+            int, 0, tr("Satellites in view"), tr("healthy satellites above the cut-off and horizon")
+        ),
+        "pdop_gis": Spec(
+            float,
+            4,
+            tr("PDOP-GIS"),
+            tr(
+                "the paper's factor for a point of known height: 1 when two satellites stand at a "
+                "right angle, more as the best pair closes up. It is 1.00 under any open sky"
+            ),
+        ),
+        "sat_a": Spec(str, 10, tr("Best pair: first"), tr("one satellite of that best pair")),
+        "sat_b": Spec(str, 10, tr("Best pair: second"), tr("the other one")),
+        "pair_deg": Spec(float, 1, tr("Best pair: angle (°)"), tr("the angle between the two")),
+        "err_gis_m": Spec(
+            float,
+            2,
+            tr("Paper's error (m)"),
+            tr("PDOP-GIS times the range error: the paper's figure, not a promise of accuracy"),
+        ),
+        "pair_hdop": Spec(
+            float,
+            2,
+            tr("Best pair: HDOP"),
+            tr("how well that pair alone fixes east and north; often far worse than PDOP-GIS"),
+        ),
+        "hdop_fixh": Spec(
+            float,
+            2,
+            tr("HDOP, height known"),
+            tr("horizontal dilution from all satellites if the height is known; needs three"),
+        ),
+        "hdop": Spec(float, 2, tr("HDOP"), tr("horizontal dilution, as a receiver shows it")),
+        "vdop": Spec(float, 2, tr("VDOP"), tr("the same for height")),
+        "pdop": Spec(
+            float,
+            2,
+            tr("PDOP"),
+            tr("the same in 3-D, and the one to judge by: below 3 is good, 6 or more is unfit"),
+        ),
+        "tdop": Spec(float, 2, tr("TDOP"), tr("the same for the receiver's clock")),
+        "gdop": Spec(float, 2, tr("GDOP"), tr("position and clock together")),
+        "err_h_m": Spec(float, 2, tr("Horizontal error (m)"), tr("HDOP times the range error")),
+        "err_v_m": Spec(float, 2, tr("Vertical error (m)"), tr("VDOP times the range error")),
+        "dop_status": Spec(str, 24, tr("Status"), tr("'ok', or why values are missing")),
+        "pdop3": Spec(
+            float,
+            3,
+            tr("PDOP of the best three"),
+            tr("on request, the paper's factor for the best three satellites"),
+        ),
+        "sat": Spec(str, 10, tr("Satellite"), tr("the satellite's RINEX name, such as G05")),
+        "x_m": Spec(float, 3, tr("X (m)"), tr("Earth-fixed, towards longitude 0")),
+        "y_m": Spec(float, 3, tr("Y (m)"), tr("Earth-fixed, towards longitude 90° E")),
+        "z_m": Spec(float, 3, tr("Z (m)"), tr("Earth-fixed, towards the North Pole")),
+        "note": Spec(
+            str, 60, tr("Note"), tr("only from the nominal constellations, and says just that")
+        ),
+    }

@@ -1,0 +1,91 @@
+"""Orbits from the parameters: a table, files or the nominal constellations."""
+
+from __future__ import annotations
+
+import os
+from itertools import chain
+
+from qgis.core import QgsFeatureRequest, QgsProviderRegistry, QgsVectorLayer
+
+from ...pdop_gis_plugin.formats.grids import Grid
+from ...pdop_gis_plugin.loading import nominal_orbits, read_orbits, table_orbits
+from ...pdop_gis_plugin.messages import PdopGisError, listing, tr
+from ...pdop_gis_plugin.orbits.coverage import nominal_notice
+from ...pdop_gis_plugin.orbits.sky_model import Orbits
+from ...pdop_gis_plugin.satellites import SYSTEMS, satellite_list
+from .reading import all_features
+from .run import Run
+from .times import as_text
+
+_GIVEN, _DOWNLOAD, _NOMINAL = range(3)
+
+
+def chosen_orbits(run: Run) -> Orbits:
+    systems = "".join(list(SYSTEMS)[index] for index in run.choices("SYSTEMS"))
+    excluded = satellite_list(run.text("EXCLUDE"))
+    files = run.files("ORBIT_FILE") + run.files("ORBIT_FILES")
+    has_table, source = run.raw("EPHEMERIS") is not None, run.choice("ORBIT_SOURCE")
+    if source != _GIVEN and (files or has_table):
+        run.warn(tr("The orbit file or table is not used, as 'Orbits' names another source."))
+    if source == _NOMINAL:
+        orbits = nominal_orbits()
+    elif source == _DOWNLOAD:
+        raise PdopGisError(tr("This version cannot download orbits. Give an orbit file."))
+    elif files and has_table:
+        raise PdopGisError(
+            tr(
+                "Both an orbit file (ORBIT_FILE) and an ephemeris table (EPHEMERIS) are given. "
+                "Clear one of them."
+            )
+        )
+    elif files or has_table:
+        orbits = read_orbits(*files, log=run) if files else _table(run)
+    else:
+        raise PdopGisError(
+            tr(
+                "No orbits are given. Choose an orbit file or an ephemeris table; or set 'Orbits' "
+                "(ORBIT_SOURCE) to download current orbits; or set it to the nominal "
+                "constellations, which need no file but are not the real sky."
+            )
+        )
+    unknown = [sat for sat in excluded if sat not in orbits.sats]
+    if unknown:
+        run.warn(tr("Not in the orbits, so not left out: {sats}.", sats=listing(unknown)))
+    if orbits.is_nominal:
+        run.caveat = nominal_notice()
+    return orbits.select(systems, excluded)
+
+
+def _table(run: Run) -> Orbits:
+    given = run.raw("EPHEMERIS")
+    path = os.fspath(given) if isinstance(given, (str, os.PathLike)) else ""
+    layer = None if isinstance(given, os.PathLike) else run.layer("EPHEMERIS")
+    if layer is None and path:
+        return read_orbits(path, log=run)
+    if layer is not None and layer.providerType() in ("ogr", "delimitedtext"):
+        # QGIS's readers mangle decimal commas, titles and UTF-16, so we read such files ourselves,
+        # unless the user has made the layer differ from its file.
+        address = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+        is_text = layer.providerType() == "delimitedtext" or layer.storageType() == "CSV"
+        as_saved = not (layer.subsetString() or layer.isModified() or run.is_partial("EPHEMERIS"))
+        if is_text and as_saved and os.path.isfile(address.get("path", "")):
+            try:
+                return read_orbits(address["path"], log=run)
+            except PdopGisError:
+                if not _has_own_fields(layer):
+                    raise
+    return _layer_rows(run)
+
+
+def _has_own_fields(layer: QgsVectorLayer) -> bool:
+    """Whether a layer has joined or virtual fields, or a way of its own to split lines."""
+    fields, provided = layer.fields(), layer.dataProvider().fields()
+    return bool(fields.count() != provided.count() or "type=regexp" in layer.source())
+
+
+def _layer_rows(run: Run) -> Orbits:
+    source = run.source("EPHEMERIS")
+    request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
+    rows = (list(map(as_text, f.attributes())) for f in all_features(run, source, request))
+    grid = Grid.of_rows(source.sourceName(), chain([source.fields().names()], rows), first_line=0)
+    return table_orbits(grid, run)

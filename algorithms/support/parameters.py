@@ -1,0 +1,201 @@
+"""The parameters, each declared once. Names, defaults and the order of choices never change."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDateTime,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+    QgsPropertyDefinition,
+)
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
+from ...pdop_gis_plugin.messages import tr
+from ...pdop_gis_plugin.satellites import DEFAULT_SYSTEMS, SYSTEMS
+
+FACTORS = ("pdop", "hdop", "hdop_fixh", "pdop_gis")
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+TABLE = QgsProcessing.SourceType.TypeVector
+
+
+def described(parameter: Parameter, tip: str, advanced: bool = False) -> Parameter:
+    parameter.setHelp(tip)
+    if advanced:
+        parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
+    return parameter
+
+
+def number(
+    name: str, label: str, default: float | None, low: float, high: float, decimals: int = 2
+) -> Parameter:
+    kinds = QgsProcessingParameterNumber.Type
+    kind = kinds.Double if decimals else kinds.Integer
+    parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, low, high)
+    parameter.setMetadata({"widget_wrapper": {"decimals": decimals}})
+    return parameter
+
+
+def field_of(layer: str, name: str, label: str) -> Parameter:
+    return QgsProcessingParameterField(name, label, None, layer, optional=True)
+
+
+def sink(name: str, label: str, kind: object = POINTS, by_default: bool = True) -> Parameter:
+    optional = name != "OUTPUT"
+    return QgsProcessingParameterFeatureSink(name, label, kind, None, optional, by_default)
+
+
+def points() -> Parameter:
+    return described(
+        QgsProcessingParameterFeatureSource("INPUT", tr("Points"), [POINTS]),
+        tr("The places to judge, in any CRS. Their attributes are kept."),
+    )
+
+
+def orbits(several_files: bool = False) -> list[Parameter]:
+    formats = tr("RINEX navigation, SP3 or an ephemeris table; plain or compressed.")
+    if several_files:
+        kind = QgsProcessing.SourceType.TypeFile
+        files = QgsProcessingParameterMultipleLayers(
+            "ORBIT_FILES", tr("Orbit files"), kind, optional=True
+        )
+        given = [described(files, formats + " " + tr("Several files are merged."))]
+    else:
+        file = QgsProcessingParameterFile("ORBIT_FILE", tr("Orbit file"), optional=True)
+        table = QgsProcessingParameterFeatureSource(
+            "EPHEMERIS", tr("Ephemeris table, instead of a file"), [TABLE], optional=True
+        )
+        given = [
+            described(file, formats),
+            described(table, tr("A layer or table with sat, time_utc, x_m, y_m and z_m.")),
+        ]
+    sources = [
+        tr("The file or table below"),
+        tr("Download current orbits"),
+        tr("Nominal constellations (not the real sky)"),
+    ]
+    systems = QgsProcessingParameterEnum(
+        "SYSTEMS",
+        tr("Satellite systems"),
+        list(SYSTEMS.values()),
+        allowMultiple=True,
+        defaultValue=[list(SYSTEMS).index(letter) for letter in DEFAULT_SYSTEMS],
+    )
+    return [
+        described(
+            QgsProcessingParameterEnum("ORBIT_SOURCE", tr("Orbits"), sources, defaultValue=0),
+            tr("Where the satellites' positions come from."),
+        ),
+        *given,
+        described(systems, tr("The systems that your receiver tracks.")),
+        described(
+            QgsProcessingParameterString("EXCLUDE", tr("Satellites to leave out"), optional=True),
+            tr("For example G04, E14. Unhealthy satellites are always left out."),
+            advanced=True,
+        ),
+    ]
+
+
+def start(label: str) -> list[Parameter]:
+    return [
+        described(
+            QgsProcessingParameterDateTime("START", label, optional=True),
+            tr("Empty means now or, if the orbits do not reach now, their start."),
+        ),
+        described(
+            QgsProcessingParameterString("TIME_ZONE", tr("Time zone"), "UTC"),
+            tr(
+                "A name such as Europe/Berlin, or an offset such as +02:00. It applies to times "
+                "that carry no zone, and to reports. The computer's own zone is never used."
+            ),
+        ),
+    ]
+
+
+def period() -> list[Parameter]:
+    return [
+        *start(tr("Start")),
+        described(
+            number("DURATION", tr("Duration (hours)"), 8, 0, 100_000),
+            tr("Both ends of the period are included."),
+        ),
+        described(
+            number("STEP", tr("Step (minutes)"), 5, 0, 100_000),
+            tr("The time between epochs."),
+        ),
+    ]
+
+
+def receiver() -> list[Parameter]:
+    clocks = [tr("One for all systems"), tr("One for each system")]
+    earths = [tr("WGS 84"), tr("The paper's sphere (6,371 km)")]
+    return [
+        described(
+            number("CUTOFF", tr("Elevation cut-off (degrees)"), 10, -10, 90, decimals=1),
+            tr("Satellites lower than this are not used. Match your receiver's mask."),
+        ),
+        described(
+            number("RANGE_ERROR", tr("Range error (metres)"), 3, 0, 10_000, decimals=3),
+            tr("The error of one range, which the factors multiply: the paper's ΔD."),
+        ),
+        described(
+            QgsProcessingParameterEnum("CLOCKS", tr("Receiver clocks"), clocks, defaultValue=0),
+            tr("One clock compares with RTKLIB. With one for each, every system costs a satellite."),
+            advanced=True,
+        ),
+        described(
+            QgsProcessingParameterEnum("EARTH", tr("Shape of the Earth"), earths, defaultValue=0),
+            tr("The sphere is for repeating the paper's figures."),
+            advanced=True,
+        ),
+    ]
+
+
+def obstruction(for_points: bool = True) -> list[Parameter]:
+    antenna = described(
+        number("ANTENNA_HEIGHT", tr("Antenna height (metres)"), 2, 0, 10_000),
+        tr("Above the surface."),
+    )
+    if not for_points:
+        return [antenna]
+    antenna.setIsDynamic(True)
+    antenna.setDynamicLayerParameterName("INPUT")
+    positive = QgsPropertyDefinition.StandardPropertyTemplate.DoublePositive
+    antenna.setDynamicPropertyDefinition(
+        QgsPropertyDefinition("ANTENNA_HEIGHT", antenna.description(), positive)
+    )
+    use_z = QgsProcessingParameterBoolean("USE_Z", tr("The antenna stands on the point's Z"), False)
+    return [antenna, described(use_z, tr("For points on a roof, bridge or mast."), advanced=True)]
+
+
+def factor(name: str, label: str, default: str) -> Parameter:
+    options = [
+        tr("PDOP (3-D position)"),
+        tr("HDOP (horizontal position)"),
+        tr("HDOP with known height"),
+        tr("PDOP-GIS (the paper's best pair)"),
+    ]
+    return QgsProcessingParameterEnum(name, label, options, defaultValue=FACTORS.index(default))
+
+
+def prefix() -> Parameter:
+    return described(
+        QgsProcessingParameterString("PREFIX", tr("Prefix for the new fields"), optional=True),
+        tr("Put before each new field's name, to keep several runs apart in one layer."),
+        advanced=True,
+    )
+
+
+def with_pdop3() -> Parameter:
+    return described(
+        QgsProcessingParameterBoolean("WITH_PDOP3", tr("Add pdop3 (slower)"), False),
+        tr("The paper's factor for the best three satellites."),
+        advanced=True,
+    )

@@ -1,0 +1,164 @@
+"""One run of an algorithm: its parameters, its log and its outputs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, Protocol
+
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsProcessingUtils,
+    QgsProperty,
+)
+
+from ...pdop_gis_plugin.evaluation import Receiver
+from ...pdop_gis_plugin.messages import Cancelled, Log, PdopGisError, listing, quoted, tr
+from .base import out_of_range
+from .compat import is_null
+
+
+class Output(Protocol):
+    parameter: str
+
+    def close(self) -> str:
+        """Finish writing, check the result and return its address."""
+
+    def discard(self) -> None:
+        """Remove what was written."""
+
+    def present(self, context: QgsProcessingContext) -> None:
+        """Style the finished output."""
+
+
+class Run(Log):
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> None:
+        super().__init__()
+        self.algorithm, self.parameters = algorithm, parameters
+        self.context, self.feedback = context, feedback
+        self.outputs: list[Output] = []
+        self.caveat = ""  # what every output must say about itself
+
+    def info(self, text: str) -> None:
+        super().info(text)
+        self.feedback.pushInfo(text)
+
+    def warn(self, text: str) -> None:
+        super().warn(text)
+        self.feedback.pushWarning(text)
+
+    def check(self) -> None:
+        if self.feedback.isCanceled():
+            raise Cancelled
+
+    def progress(self, done: float, total: float) -> None:
+        self.check()
+        if total > 0:
+            self.feedback.setProgress(min(100 * done / total, 100))
+
+    def raw(self, name: str) -> Any:
+        """A parameter as it was given, with an expression evaluated; None if it is unset."""
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProperty):
+            value = value.value(self.context.expressionContext())[0]
+        unset = is_null(value) or (isinstance(value, (str, list)) and not value)
+        return None if unset or self.algorithm.parameterDefinition(name) is None else value
+
+    def number(self, name: str) -> float:
+        """A number within its declared range, which a model or an expression may not keep to."""
+        definition, given = self.algorithm.parameterDefinition(name), self.raw(name)
+        try:
+            value = float(definition.defaultValue() if given is None else given)
+        except (TypeError, ValueError):
+            value = float("nan")
+        if not definition.minimum() <= value <= definition.maximum():
+            raise PdopGisError(out_of_range(definition, given))
+        return value
+
+    def text(self, name: str) -> str:
+        return str(self.algorithm.parameterAsString(self.parameters, name, self.context) or "")
+
+    def flag(self, name: str) -> bool:
+        return bool(self.algorithm.parameterAsBoolean(self.parameters, name, self.context))
+
+    def choice(self, name: str) -> int:
+        return int(self.algorithm.parameterAsEnum(self.parameters, name, self.context))
+
+    def choices(self, name: str) -> list[int]:
+        return list(self.algorithm.parameterAsEnums(self.parameters, name, self.context))
+
+    def source(self, name: str) -> QgsProcessingFeatureSource:
+        source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
+        if source is None:
+            raise PdopGisError(self.algorithm.invalidSourceError(self.parameters, name))
+        return source
+
+    def layer(self, name: str) -> QgsMapLayer | None:
+        """The layer behind a parameter, if there is one."""
+        value = self.raw(name)
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            value = value.source.valueAsString(self.context.expressionContext())[0]
+            return QgsProcessingUtils.mapLayerFromString(value, self.context)
+        if value is None:
+            return None
+        return self.algorithm.parameterAsLayer(self.parameters, name, self.context)
+
+    def is_partial(self, name: str) -> bool:
+        """Whether a parameter takes only some of its layer's features."""
+        value = self.raw(name)
+        return isinstance(value, QgsProcessingFeatureSourceDefinition) and bool(
+            value.selectedFeaturesOnly
+            or value.featureLimit >= 0
+            or getattr(value, "filterExpression", "")
+        )
+
+    def field_index(self, name: str, source: QgsProcessingFeatureSource) -> int | None:
+        """The field that a parameter names in a layer; None if the parameter is unset."""
+        field = self.text(name) if self.raw(name) is not None else ""
+        if not field:
+            return None
+        index = int(source.fields().lookupField(field))
+        if index < 0:
+            raise PdopGisError(
+                tr(
+                    "{layer} has no field {field}. Set {name} to one of {fields}.",
+                    layer=quoted(source.sourceName()),
+                    field=quoted(field),
+                    name=name,
+                    fields=listing(source.fields().names()),
+                )
+            )
+        return index
+
+    def inputs(self) -> Iterator[str]:
+        """The addresses of the layers and files that the run reads."""
+        for definition in self.algorithm.parameterDefinitions():
+            name = definition.name()
+            if definition.type() in ("source", "raster"):
+                layer = self.layer(name)
+                yield from [layer.source()] if layer else []
+            elif definition.type() in ("file", "multilayer"):
+                yield from self.files(name)
+
+    def files(self, name: str) -> list[str]:
+        if self.raw(name) is None:
+            return []
+        return list(self.algorithm.parameterAsFileList(self.parameters, name, self.context))
+
+    def receiver(self) -> Receiver:
+        return Receiver(
+            self.number("CUTOFF"),
+            self.number("RANGE_ERROR"),
+            clock_per_system=self.choice("CLOCKS") == 1,
+            spherical_earth=self.choice("EARTH") == 1,
+        )

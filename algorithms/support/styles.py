@@ -1,0 +1,124 @@
+"""Styles: fixed classes with a legend in words, aliases and map tips."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import NamedTuple
+
+from qgis.core import (
+    QgsEditorWidgetSetup,
+    QgsExpression,
+    QgsMarkerSymbol,
+    QgsRuleBasedRenderer,
+    QgsVectorLayer,
+)
+
+from ...pdop_gis_plugin.messages import tr
+from .fields import field_specs
+
+Names = dict[str, str]  # from a field's own name to the one it got in the layer
+
+# Best to worst, blue to orange: a scale that all common kinds of colour blindness can follow.
+SCALE = ("#08519c", "#4a9bd1", "#b7dcec", "#fee08b", "#f08a24")
+UNFIT, NO_FIX, NO_VALUE = "#b2182b", "#000000", "#b0b0b0"
+PDOP_LIMIT = 6  # the paper's limit for normal operation
+
+_BOUNDS = {
+    "pdop_gis": (1.001, 1.01, 1.05, 1.2),
+    "pdop": (1.5, 2, 3, 4),
+    "hdop": (0.8, 1, 1.5, 2.5),
+    "hdop_fixh": (0.8, 1, 1.5, 2.5),
+}
+
+
+class Rule(NamedTuple):
+    label: str
+    condition: str
+    colour: str
+    shape: str = "circle"
+
+
+def describe_fields(layer: QgsVectorLayer, names: Names) -> None:
+    """Give the new fields their aliases, and show numbers with sensible decimals."""
+    specs = field_specs()
+    for name, actual in names.items():
+        index, spec = layer.fields().indexFromName(actual), specs[name]
+        if index < 0:
+            continue
+        renamed = f" [{actual}]" if actual != name else ""
+        layer.setFieldAlias(index, spec.alias + renamed)
+        if spec.kind is float:
+            shown = {"Precision": spec.digits, "AllowNull": True, "Min": -1e12, "Max": 1e12}
+            layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Range", shown))
+
+
+def style_factors(layer: QgsVectorLayer, names: Names, factor: str, caveat: str) -> None:
+    """Colour by a factor. Where a receiver would fail, a sign of its own replaces the colour."""
+    value, pdop, count = (_column(names[name]) for name in (factor, "pdop", "n_sats"))
+    words = [tr("Excellent"), tr("Very good"), tr("Good"), tr("Fair"), tr("Weak")]
+    title, bounds = field_specs()[factor].alias, _BOUNDS[factor]
+    if factor == "pdop_gis":  # it says how square the best pair is, not how good the fix
+        words = [tr("Right angle"), tr("Within 8°"), tr("Within 18°"), tr("Within 34°"), tr("Narrow")]
+    rules = [
+        Rule(f"{word}: {title} {span}", f"{pdop} < {PDOP_LIMIT} AND {condition}", colour)
+        for word, colour, (span, condition) in zip(words, SCALE, _classes(value, bounds))
+    ]
+    rules += [
+        Rule(tr("Unfit: PDOP 6 or more"), f"{pdop} >= {PDOP_LIMIT}", UNFIT, "triangle"),
+        Rule(tr("No 3-D fix"), f"{pdop} IS NULL AND {count} IS NOT NULL", NO_FIX, "cross_fill"),
+    ]
+    _set_rules(layer, rules)
+    shown = ("time_utc", "n_sats", "pdop_gis", "pdop", "hdop", "hdop_fixh", "err_h_m", "err_v_m")
+    _set_map_tip(layer, names, (*shown, "dop_status"), caveat)
+
+
+def _column(name: str) -> str:
+    return str(QgsExpression.quotedColumnRef(name))
+
+
+def _classes(value: str, bounds: Sequence[float]) -> list[tuple[str, str]]:
+    """Each class's range in words and its condition, lowest first."""
+    between = [
+        (tr("{low:g} to {high:g}", low=low, high=high), f"{value} >= {low} AND {value} < {high}")
+        for low, high in zip(bounds, bounds[1:])
+    ]
+    return [
+        (tr("below {high:g}", high=bounds[0]), f"{value} < {bounds[0]}"),
+        *between,
+        (tr("{low:g} or more", low=bounds[-1]), f"{value} >= {bounds[-1]}"),
+    ]
+
+
+def _set_rules(layer: QgsVectorLayer, rules: Iterable[Rule]) -> None:
+    root = QgsRuleBasedRenderer.Rule(None)
+    for rule in [*rules, Rule(tr("No value: see the status"), "ELSE", NO_VALUE)]:
+        round_sign = rule.shape == "circle"
+        symbol = QgsMarkerSymbol.createSimple(
+            {
+                "name": rule.shape,
+                "color": rule.colour,
+                "size": "2.8" if round_sign else "3.8",
+                "angle": "45" if rule.shape == "cross_fill" else "0",
+                "outline_color": "#333333" if round_sign else "#ffffff",
+                "outline_width": "0.2",
+            }
+        )
+        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, rule.condition, rule.label))
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+
+
+def _set_map_tip(layer: QgsVectorLayer, names: Names, shown: Sequence[str], caveat: str) -> None:
+    specs, rows = field_specs(), []
+    for name in shown:
+        # A per cent sign in a prefix must not close the template's [% %].
+        literal = QgsExpression.quotedString(names[name]).replace("%", "' || char(37) || '")
+        value = f"attribute({literal})"
+        if specs[name].kind is float:
+            value = f"format_number({value}, {specs[name].digits})"
+        rows.append(
+            f"<tr><td>{escape(specs[name].alias)}&nbsp;</td>"
+            f"<td><b>[% coalesce({value}, '–') %]</b></td></tr>"
+        )
+    notice = f"<p><i>{escape(caveat)}</i></p>" if caveat else ""
+    layer.setMapTipTemplate(f"<table style='white-space:nowrap'>{''.join(rows)}</table>{notice}")

@@ -1,0 +1,248 @@
+"""Times from parameters and fields. The computer's own zone never takes part."""
+
+from __future__ import annotations
+
+import datetime
+import time
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from osgeo import ogr
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsProcessingFeatureSource,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QTimeZone
+
+from ...pdop_gis_plugin.arrays import Array
+from ...pdop_gis_plugin.formats.dates import Times, read_times, zone_offset_s
+from ...pdop_gis_plugin.messages import PdopGisError, quoted, tr
+from ...pdop_gis_plugin.orbits.coverage import require_covered, review, span_text
+from ...pdop_gis_plugin.orbits.sky_model import Orbits
+from ...pdop_gis_plugin.period import epochs
+from ...pdop_gis_plugin.timescales import DAY_S, iso
+from .compat import KEEPS_TIME_ZONES, is_null
+from .reading import all_features
+from .run import Run
+
+
+def as_text(value: Any) -> str:
+    """An attribute or parameter as text. A date keeps its zone if, and only if, it has one."""
+    if isinstance(value, str):
+        return value
+    if is_null(value):
+        return ""
+    if isinstance(value, QDateTime):
+        if value.timeSpec() == Qt.TimeSpec.LocalTime:
+            # Apart, as Qt calls the whole invalid where the computer's clocks jump forward.
+            return f"{as_text(value.date())}T{as_text(value.time())}"
+        return str(value.toUTC().toString(Qt.DateFormat.ISODateWithMs))
+    if isinstance(value, (QDate, QTime)):
+        return str(value.toString(Qt.DateFormat.ISODateWithMs))
+    return value.isoformat() if isinstance(value, datetime.date) else str(value)
+
+
+class Zone:
+    """TIME_ZONE, resolved by Qt, as Python on Windows may have no database of zones."""
+
+    def __init__(self, run: Run) -> None:
+        self.name = run.text("TIME_ZONE").strip() or "UTC"
+        offset_s = zone_offset_s(self.name)
+        if offset_s is not None:
+            self._zone = QTimeZone(offset_s)
+            return
+        known = {bytes(zone).decode().lower(): zone for zone in QTimeZone.availableTimeZoneIds()}
+        zone = known.get(self.name.lower().replace(" ", "_"), self.name.encode())
+        self._zone = QTimeZone(zone)
+        # Qt lists no aliases (Europe/Kiev), but also takes any POSIX rule for a zone.
+        if not self._zone.isValid() or ("/" not in self.name and self.name.lower() not in known):
+            raise PdopGisError(
+                tr(
+                    "The time zone {name} is unknown. Give a name such as Europe/Berlin or "
+                    "America/Denver, or an offset such as +02:00.",
+                    name=quoted(self.name),
+                )
+            )
+
+    def offsets_s(self, utc_s: Array) -> Array:
+        """Seconds by which the zone's clocks are ahead of UTC at these times."""
+        quarters, which = np.unique(utc_s // 900, return_inverse=True)
+        moments = (QDateTime.fromSecsSinceEpoch(int(q) * 900, QTimeZone.utc()) for q in quarters)
+        return np.array([self._zone.offsetFromUtc(moment) for moment in moments], float)[which]
+
+    def utc_s(self, times: Times) -> Array:
+        """POSIX times; NaN for a clock time that a change to or from summer time skips or repeats."""
+        result = times.utc_s().copy()
+        local = ~times.zoned & np.isfinite(result) & (times.scale == "UTC")
+        clock_s = result[local]
+        early, late = (clock_s - self.offsets_s(clock_s + shift) for shift in (-DAY_S, DAY_S))
+        fits_early, fits_late = (t + self.offsets_s(t) == clock_s for t in (early, late))
+        clear = (fits_early != fits_late) | (early == late)
+        result[local] = np.where(clear, np.where(fits_early, early, late), np.nan)
+        return result
+
+
+def start_time(run: Run, zone: Zone) -> float | None:
+    """START as POSIX time; None if it is empty."""
+    text = as_text(run.raw("START")).strip()
+    if not text:
+        return None
+    times = read_times([text], "START", tr("The time"))
+    if np.isnan(times.clock_s[0]):
+        raise PdopGisError(
+            tr(
+                "START is {text}, which is no date and time. Write it like 2025-04-03T12:00:00Z.",
+                text=quoted(text),
+            )
+        )
+    utc_s = float(zone.utc_s(times)[0])
+    if np.isnan(utc_s):
+        raise PdopGisError(
+            tr(
+                "The clocks of {zone} skip or repeat {text}, as summer time begins or ends. "
+                "Choose another time, or give the time zone as an offset such as +02:00.",
+                zone=zone.name,
+                text=quoted(text),
+            )
+        )
+    return utc_s
+
+
+def offsets_of_period(run: Run, allow_instant: bool = False) -> Array:
+    """The period's epochs, in seconds from its start."""
+    hours = run.number("DURATION")
+    if hours * 3600 < 1 and not allow_instant:
+        raise PdopGisError(
+            tr(
+                "The duration is {hours:g} hours. Set DURATION above 0, for example 8.", hours=hours
+            )
+        )
+    return epochs(0.0, hours, run.number("STEP"))
+
+
+def settle_epochs(run: Run, orbits: Orbits, start_s: float | None, offsets_s: Array) -> Array:
+    """The POSIX times to compute, checked against the orbits and logged."""
+    if orbits.is_snapshot:
+        raise PdopGisError(
+            tr(
+                "{source} is a snapshot, one sky with no time, so it cannot serve a period. Give "
+                "a table with a time_utc column, or an orbit file.",
+                source=orbits.source,
+            )
+        )
+    if start_s is None:
+        start_s = float(int(time.time()))
+        if orbits.covers(np.array([start_s]))[0]:
+            run.info(tr("No time was given: using now, {time}.", time=iso(start_s)))
+        else:
+            start_s = orbits.first_utc_s()
+            run.warn(
+                tr(
+                    "No time was given and the orbits do not reach now: using their start, {time}.",
+                    time=iso(start_s),
+                )
+            )
+    utc_s = start_s + offsets_s
+    require_covered(orbits, utc_s)
+    review(orbits, utc_s, run)
+    return utc_s
+
+
+class FieldTimes:
+    """Each feature's own time. The whole field is read first, as its spelling is told by all."""
+
+    def __init__(
+        self, run: Run, source: QgsProcessingFeatureSource, index: int, zone: Zone
+    ) -> None:
+        self._run, self._field = run, source.fields().at(index).name()
+        self._layer_name = quoted(source.sourceName())
+        request = QgsFeatureRequest().setSubsetOfAttributes([index])
+        request.setFlags(request.flags() | QgsFeatureRequest.Flag.NoGeometry)
+        ids, texts = [], []
+        for feature in all_features(run, source, request):
+            ids.append(feature.id())
+            texts.append(as_text(feature.attribute(index)))
+        if not KEEPS_TIME_ZONES and source.fields().at(index).isDateOrTime():
+            _restore_zones(run.layer("INPUT"), self._field, ids, texts)
+        order = np.argsort(ids)
+        self._ids = np.array(ids, dtype=np.int64)[order]
+        self.utc_s = self._read(texts, zone)[order]
+
+    def of(self, ids: Sequence[int]) -> Array:
+        return self.utc_s[np.searchsorted(self._ids, ids)]
+
+    def _read(self, texts: list[str], zone: Zone) -> Array:
+        codes: dict[str, int] = {}
+        which = np.array([codes.setdefault(text, len(codes)) for text in texts], dtype=int)
+        distinct = np.array(list(codes), dtype=object)
+        times = read_times(list(codes), self._field, self._layer_name)
+        utc_s = times.utc_s() if "utc" in self._field.lower() else zone.utc_s(times)
+        if not times.has_clock.any():
+            utc_s[:] = np.nan  # a date alone does not say which sky
+        failed = np.isnan(utc_s) & np.array([bool(text.strip()) for text in codes], dtype=bool)
+        values = {
+            "field": quoted(self._field),
+            "layer": self._layer_name,
+            "count": failed[which].sum(),
+            "text": quoted(distinct[failed][0] if failed.any() else ""),
+        }
+        if texts and np.isnan(utc_s).all():
+            raise PdopGisError(
+                tr(
+                    "The field {field} of {layer} holds no date with a time of day (it has "
+                    "{text}). Choose a field with values like 2025-04-03T12:00:00Z.",
+                    **values,
+                )
+            )
+        if failed.any():
+            self._run.warn(
+                tr(
+                    "{count} value(s) of {field}, such as {text}, are no date and time, or fall "
+                    "in the hour that summer time skips or repeats. Their status is 'no time'.",
+                    **values,
+                )
+            )
+        if not times.zoned.all():
+            clock = zone.name if times.scale == "UTC" else times.scale
+            clock = "UTC" if "utc" in self._field.lower() else clock
+            self._run.info(
+                tr("Times in {field} without a zone are read as {clock}.", clock=clock, **values)
+            )
+        return utc_s[which]
+
+    def check_against(self, orbits: Orbits) -> None:
+        known_s = self.utc_s[np.isfinite(self.utc_s)]
+        covered = orbits.covers(known_s)
+        if not covered.any():
+            require_covered(orbits, known_s)
+        elif not covered.all():
+            self._run.warn(
+                tr("Some times are outside the orbits, which cover {span}.", span=span_text(orbits))
+            )
+        review(orbits, known_s[covered], self._run)
+
+
+def _restore_zones(
+    layer: QgsVectorLayer | None, field: str, ids: list[int], texts: list[str]
+) -> None:
+    """Older QGIS drops the zones of a file's times (GeoPackage, GPX). GDAL still has them."""
+    if layer is None or layer.providerType() != "ogr":
+        return
+    address = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+    file = ogr.Open(address["path"]) if not address.get("vsiPrefix") else None
+    table = file.GetLayer(address.get("layerName") or address.get("layerId") or 0) if file else None
+    index = -1 if table is None else table.GetLayerDefn().GetFieldIndex(field)
+    if table is None or index < 0:
+        return
+    rows = {feature_id: row for row, feature_id in enumerate(ids)}
+    for feature in table:
+        row = rows.get(feature.GetFID())
+        *clock, _, flag = feature.GetFieldAsDateTime(index)
+        # GDAL's flag is 100 for UTC, and one more for each quarter of an hour east.
+        stored = "{:04d}-{:02d}-{:02d}T{:02d}:{:02d}".format(*clock)
+        if row is not None and flag > 1 and texts[row].startswith(stored):
+            hours, minutes = divmod(abs(flag - 100) * 15, 60)
+            texts[row] += f"{'+' if flag >= 100 else '-'}{hours:02d}:{minutes:02d}"

@@ -1,0 +1,209 @@
+"""Writing a vector output: the user's attributes first and unchanged, then the new fields."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsFieldConstraints,
+    QgsFields,
+    QgsProcessingContext,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ...pdop_gis_plugin.arrays import Array
+from ...pdop_gis_plugin.messages import PdopGisError, listing, quoted, tr
+from .compat import make_field
+from .destinations import destination
+from .fields import field_specs
+from .points import Points
+from .presenting import present
+from .run import Run
+from .styles import Names, describe_fields
+
+Style = Callable[[QgsVectorLayer, Names], None]
+
+DBASE_SUFFIXES = (".shp", ".dbf")
+_DBASE_NAME_BYTES = 10
+
+
+class LayerOutput:
+    """An output layer. ``like`` gives it geometry and, with ``keeps_attributes``, attributes."""
+
+    def __init__(
+        self,
+        run: Run,
+        parameter: str,
+        new_fields: Sequence[str],
+        *,
+        like: Points | None = None,
+        keeps_attributes: bool = False,
+        style: Style | None = None,
+    ) -> None:
+        self.parameter, self._run, self._style = parameter, run, style
+        self._target = destination(run, parameter)
+        self._keeps_attributes, self._rows = keeps_attributes, 0
+        fields = QgsFields(like.source.fields()) if like and keeps_attributes else QgsFields()
+        self._prefix = run.text("PREFIX") if run.raw("PREFIX") else ""
+        self._names = self._free_names(fields.names(), new_fields)
+        specs = field_specs()
+        for name, actual in self._names.items():
+            kind, digits = specs[name].kind, specs[name].digits
+            # dBase's default of 15 decimals leaves no room for a coordinate's eight digits.
+            width = (20, 8) if kind is float and self._is_dbase else (digits * (kind is str), 0)
+            fields.append(make_field(actual, kind, *width))
+        self._sink, self._address = run.algorithm.parameterAsSink(
+            run.parameters,
+            parameter,
+            run.context,
+            fields,
+            like.wkb_type if like else QgsWkbTypes.Type.NoGeometry,
+            like.crs if like else QgsCoordinateReferenceSystem(),
+            layerOptions=self._layer_options(fields, like),
+        )
+        if self._sink is None:
+            raise PdopGisError(run.algorithm.invalidSinkError(run.parameters, parameter))
+        run.outputs.append(self)
+
+    @property
+    def _is_dbase(self) -> bool:
+        return self._target.suffix in DBASE_SUFFIXES
+
+    def _free_names(self, users: list[str], new_fields: Sequence[str]) -> Names:
+        """Names for the new fields that differ from the user's in more than letter case."""
+        limit = _DBASE_NAME_BYTES if self._is_dbase else 255
+
+        def cut(name: str, ending: str = "") -> str:
+            return name.encode()[: limit - len(ending)].decode(errors="ignore") + ending
+
+        self._check_users_names(users, cut)
+        taken, names = {cut(name).lower() for name in users}, {}
+        for name in new_fields:
+            actual, number = cut(self._prefix + name), 1
+            while actual.lower() in taken:
+                number += 1
+                actual = cut(self._prefix + name, f"_{number}")
+            taken.add(actual.lower())
+            names[name] = actual
+        changed = [f"{name} → {new}" for name, new in names.items() if new != self._prefix + name]
+        if changed:
+            self._run.info(
+                tr(
+                    "New fields were renamed, as their names are taken or too long: {names}.",
+                    names=listing(changed, 20),
+                )
+            )
+        return names
+
+    def _check_users_names(self, users: list[str], cut: Callable[[str], str]) -> None:
+        lowered = [name.lower() for name in users]
+        twins = [name for name in users if lowered.count(name.lower()) > 1]
+        if twins and self._target.suffix in (".gpkg", ".sqlite"):
+            raise PdopGisError(
+                tr(
+                    "The fields {names} differ only in letter case, which {path} cannot hold. "
+                    "Rename one of them first.",
+                    names=listing(map(quoted, twins)),
+                    path=self._target.path,
+                )
+            )
+        long = [name for name in users if cut(name) != name]
+        if long:
+            self._run.warn(
+                tr(
+                    "This format shortens the field names {names}. A GeoPackage keeps them whole.",
+                    names=listing(map(quoted, long)),
+                )
+            )
+
+    def _layer_options(self, fields: QgsFields, like: Points | None) -> list[str]:
+        """Keep a GeoPackage's own key and geometry columns out of the way of the user's."""
+        if self._target.suffix != ".gpkg":
+            return []
+        taken = {name.lower() for name in fields.names()}
+        if "fid" in taken and like and not like.may_split:
+            # An input's own key can stay the key. Any other fid might repeat, or reorder rows.
+            field, layer = fields.field(fields.lookupField("fid")), self._run.layer("INPUT")
+            unique = QgsFieldConstraints.Constraint.ConstraintUnique
+            from_file = layer is not None and layer.storageType() == "GPKG"
+            if from_file and field.constraints().constraints() & unique:
+                taken.remove("fid")
+        options = []
+        for option, name in (("FID", "fid"), ("GEOMETRY_NAME", "geom")):
+            if name in taken:
+                free = next(f"{name}_{n}" for n in range(2, 9999) if f"{name}_{n}" not in taken)
+                options.append(f"{option}={free}")
+        return options
+
+    def add(self, columns: Mapping[str, Array], features: list[QgsFeature] | None = None) -> None:
+        """Write rows of new values. ``features`` are used up, and give geometry and attributes."""
+        self._run.check()
+        rows = list(map(list, zip(*(_plain(columns[name]) for name in self._names))))
+        features = [QgsFeature() for _ in rows] if features is None else features
+        if self._keeps_attributes:
+            for feature, row in zip(features, rows):
+                feature.setAttributes(feature.attributes() + row)
+        else:
+            for feature, row in zip(features, rows):
+                feature.setAttributes(row)
+        if not self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
+            raise self._failure(self._sink.lastError())
+        self._rows += len(features)
+
+    def _failure(self, cause: str) -> PdopGisError:
+        return PdopGisError(
+            tr(
+                "Writing {place} failed ({cause}). Check that the disk has room and that no other "
+                "program holds the file, or choose another format.",
+                place=self._target.path or self.parameter,
+                cause=cause,
+            )
+        )
+
+    def close(self) -> str:
+        self._sink.flushBuffer()
+        self._sink = None  # a file's writer commits as it is destroyed, and reports nothing
+        if self._target.path and self._rows:
+            found = QgsVectorLayer(self._address, "", "ogr").featureCount()
+            if found < self._rows:
+                cause = tr("{found} of {count} rows arrived", found=max(found, 0), count=self._rows)
+                raise self._failure(cause)
+        return str(self._address)
+
+    def discard(self) -> None:
+        self._sink = None
+        self._target.remove()
+        self._run.context.temporaryLayerStore().removeMapLayer(self._address)
+        forget(self._run.context, self._address)
+
+    def present(self, context: QgsProcessingContext) -> None:
+        names, style = self._names, self._style
+
+        def dress(layer: QgsVectorLayer) -> None:
+            describe_fields(layer, names)
+            if style is not None:
+                style(layer, names)
+
+        file = QgsVectorLayer(self._address, "", "ogr") if self._target.path else None
+        present(context, self._address, file, dress, self._run.caveat)
+
+
+def forget(context: QgsProcessingContext, address: str) -> None:
+    """Keep the dialog from loading an output that is gone."""
+    layers = context.layersToLoadOnCompletion()
+    if layers.pop(address, None) is not None:
+        context.setLayersToLoadOnCompletion(layers)
+
+
+def _plain(values: Array) -> list[Any]:
+    """Python's own values, with None for what is missing: QGIS drops numpy's, and writes NaN."""
+    if values.dtype.kind not in "fi":
+        return list(values.tolist())
+    missing = ~np.isfinite(values) if values.dtype.kind == "f" else values < 0
+    return list((np.where(missing, None, values) if missing.any() else values).tolist())
