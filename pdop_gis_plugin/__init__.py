@@ -16,7 +16,15 @@ if TYPE_CHECKING:
     from .messages import Log, PdopGisError
     from .orbits.sky_model import Orbits
 
-__all__ = ["Log", "Orbits", "PdopGisError", "Receiver", "nominal_orbits", "point_dop", "read_orbits"]
+__all__ = [
+    "Log",
+    "Orbits",
+    "PdopGisError",
+    "Receiver",
+    "nominal_orbits",
+    "point_dop",
+    "read_orbits",
+]
 
 _HOMES = {
     "Log": "messages",

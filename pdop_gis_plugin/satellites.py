@@ -24,8 +24,18 @@ CLOCK_OF = {"G": 0, "J": 0, "S": 0, "E": 1, "R": 2, "C": 3, "I": 4}
 _SYSTEM_WORDS = {
     **{letter: letter for letter in SYSTEMS},
     **{name.upper(): letter for letter, name in SYSTEMS.items()},
-    **{"NAVSTAR": "G", "GLO": "R", "GLN": "R", "GAL": "E", "BDS": "C", "BD": "C", "BDU": "C"},
-    **{"COMPASS": "C", "QZS": "J", "IRNSS": "I", "IRN": "I", "SBS": "S"},
+    "NAVSTAR": "G",
+    "GLO": "R",
+    "GLN": "R",
+    "GAL": "E",
+    "BDS": "C",
+    "BD": "C",
+    "BDU": "C",
+    "COMPASS": "C",
+    "QZS": "J",
+    "IRNSS": "I",
+    "IRN": "I",
+    "SBS": "S",
 }
 _NAME = re.compile(r"([A-Z]*?)[ _-]*(?:PRN)?[ _-]*(\d{1,9})(?:[.,]0*)?", re.ASCII)
 

@@ -55,7 +55,7 @@ def best_set(sky: Sky, counts: Array, size: int) -> Array:
     pending = np.flatnonzero(counts >= size)
     if len(pending) and sky.shared is not None and sky.spread_rad < _USEFUL_SPREAD_RAD:
         pending = _try_in_order(sky, sky.shared, best, pending)
-    for count in np.unique(counts[pending]):
+    for count in np.unique(counts[pending]).tolist():
         samples = pending[counts[pending] == count]
         per_sample = count if size == 2 else count * count // 4
         for part in slices(len(samples), _CACHE_ELEMENTS // per_sample):

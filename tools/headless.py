@@ -1,4 +1,4 @@
-"""QGIS without a window, with this checkout loaded as the plugin. For demos, tests and benchmarks."""
+"""QGIS without a window, with this checkout loaded as the plugin."""
 
 from __future__ import annotations
 

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .run import Run
 
 ICON = os.path.normpath(os.path.join(__file__, "..", "..", "..", "resources", "icon.svg"))
+_TIMES = ("START", "TIME_ZONE")
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -56,7 +57,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
         # We read times and table files ourselves: more spellings, and errors that say why.
-        checked = {name: value for name, value in parameters.items() if name != "START"}
+        checked = {name: value for name, value in parameters.items() if name not in _TIMES}
         table = checked.get("EPHEMERIS")
         if isinstance(table, os.PathLike) or (isinstance(table, str) and os.path.isfile(table)):
             del checked["EPHEMERIS"]

@@ -16,7 +16,7 @@ def make_field(name: str, kind: type, length: int = 0, precision: int = 0) -> Qg
     if Qgis.QGIS_VERSION_INT >= 33800:
         types = {int: QMetaType.Type.Int, float: QMetaType.Type.Double, str: QMetaType.Type.QString}
     else:
-        types = {int: QVariant.Int, float: QVariant.Double, str: QVariant.String}
+        types = {int: QVariant.Int, float: QVariant.Double, str: QVariant.String}  # noqa: QGS402
     return QgsField(name, types[kind], "", length, precision)
 
 

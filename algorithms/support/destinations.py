@@ -61,8 +61,23 @@ def destination(run: Run, name: str) -> Destination:
     provider = text.split(":")[0]
     if text in ("", "TEMPORARY_OUTPUT") or provider in ("postgis", *_providers()):
         return Destination("", "")
-    extension = run.algorithm.parameterDefinition(name).defaultFileExtension()
-    return Destination(text if os.path.splitext(text)[1] else f"{text}.{extension}", "")
+    definition, suffix = run.algorithm.parameterDefinition(name), os.path.splitext(text)[1]
+    if not suffix:
+        text += f".{definition.defaultFileExtension()}"
+    elif definition.type() == "sink" and suffix[1:].lower() not in _vector_extensions():
+        raise PdopGisError(
+            tr(
+                "QGIS cannot write a layer as {suffix}. Let {name} end in .gpkg, .shp or .csv.",
+                suffix=suffix,
+                name=name,
+            )
+        )
+    return Destination(text, "")
+
+
+def _vector_extensions() -> list[str]:
+    formats = QgsVectorFileWriter.supportedFiltersAndFormats()
+    return [glob.rsplit(".", 1)[-1].lower() for known in formats for glob in known.globs]
 
 
 def _providers() -> list[str]:

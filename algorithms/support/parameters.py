@@ -147,7 +147,9 @@ def receiver() -> list[Parameter]:
         ),
         described(
             QgsProcessingParameterEnum("CLOCKS", tr("Receiver clocks"), clocks, defaultValue=0),
-            tr("One clock compares with RTKLIB. With one for each, every system costs a satellite."),
+            tr(
+                "One clock compares with RTKLIB. With one for each, every system costs a satellite."
+            ),
             advanced=True,
         ),
         described(

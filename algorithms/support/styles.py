@@ -59,7 +59,13 @@ def style_factors(layer: QgsVectorLayer, names: Names, factor: str, caveat: str)
     words = [tr("Excellent"), tr("Very good"), tr("Good"), tr("Fair"), tr("Weak")]
     title, bounds = field_specs()[factor].alias, _BOUNDS[factor]
     if factor == "pdop_gis":  # it says how square the best pair is, not how good the fix
-        words = [tr("Right angle"), tr("Within 8°"), tr("Within 18°"), tr("Within 34°"), tr("Narrow")]
+        words = [
+            tr("Right angle"),
+            tr("Within 8°"),
+            tr("Within 18°"),
+            tr("Within 34°"),
+            tr("Narrow"),
+        ]
     rules = [
         Rule(f"{word}: {title} {span}", f"{pdop} < {PDOP_LIMIT} AND {condition}", colour)
         for word, colour, (span, condition) in zip(words, SCALE, _classes(value, bounds))

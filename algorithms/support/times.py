@@ -74,7 +74,7 @@ class Zone:
         return np.array([self._zone.offsetFromUtc(moment) for moment in moments], float)[which]
 
     def utc_s(self, times: Times) -> Array:
-        """POSIX times; NaN for a clock time that a change to or from summer time skips or repeats."""
+        """POSIX times; NaN for a clock time that summer time skips or repeats."""
         result = times.utc_s().copy()
         local = ~times.zoned & np.isfinite(result) & (times.scale == "UTC")
         clock_s = result[local]
@@ -116,9 +116,7 @@ def offsets_of_period(run: Run, allow_instant: bool = False) -> Array:
     hours = run.number("DURATION")
     if hours * 3600 < 1 and not allow_instant:
         raise PdopGisError(
-            tr(
-                "The duration is {hours:g} hours. Set DURATION above 0, for example 8.", hours=hours
-            )
+            tr("The duration is {hours:g} hours. Set DURATION above 0, for example 8.", hours=hours)
         )
     return epochs(0.0, hours, run.number("STEP"))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -29,7 +30,6 @@ from .styles import Names, describe_fields
 
 Style = Callable[[QgsVectorLayer, Names], None]
 
-DBASE_SUFFIXES = (".shp", ".dbf")
 _DBASE_NAME_BYTES = 10
 
 
@@ -73,7 +73,7 @@ class LayerOutput:
 
     @property
     def _is_dbase(self) -> bool:
-        return self._target.suffix in DBASE_SUFFIXES
+        return self._target.suffix == ".shp"
 
     def _free_names(self, users: list[str], new_fields: Sequence[str]) -> Names:
         """Names for the new fields that differ from the user's in more than letter case."""
@@ -169,6 +169,8 @@ class LayerOutput:
     def close(self) -> str:
         self._sink.flushBuffer()
         self._sink = None  # a file's writer commits as it is destroyed, and reports nothing
+        if self._is_dbase and not os.path.exists(self._address):
+            self._address = self._address[:-3] + "dbf"  # all there is of a table without geometry
         if self._target.path and self._rows:
             found = QgsVectorLayer(self._address, "", "ogr").featureCount()
             if found < self._rows:
@@ -190,7 +192,11 @@ class LayerOutput:
             if style is not None:
                 style(layer, names)
 
-        file = QgsVectorLayer(self._address, "", "ogr") if self._target.path else None
+        address = self._address
+        if self._target.suffix == ".gpkg" and not self._target.table:
+            # QGIS saves no metadata unless the table is named.
+            address += "|layername=" + os.path.splitext(os.path.basename(address))[0]
+        file = QgsVectorLayer(address, "", "ogr") if self._target.path else None
         present(context, self._address, file, dress, self._run.caveat)
 
 
@@ -206,4 +212,7 @@ def _plain(values: Array) -> list[Any]:
     if values.dtype.kind not in "fi":
         return list(values.tolist())
     missing = ~np.isfinite(values) if values.dtype.kind == "f" else values < 0
-    return list((np.where(missing, None, values) if missing.any() else values).tolist())
+    if missing.any():
+        values = values.astype(object)
+        values[missing] = None
+    return list(values.tolist())

@@ -9,8 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 
-_TIDY = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e", "_": "?"})
-_TIDY.update(dict.fromkeys(map(ord, " \u00a0\u202f\u2009'’°")))
+_TIDY = str.maketrans("−–Dd_", "--ee?", " \u00a0\u202f\u2009'’°")
 # What can only be read with this decimal mark: "1,5" or "1.234.567", but not "1,234".
 _PROOF = {
     mark: re.compile(

@@ -65,7 +65,7 @@ def read_rinex(document: Document, log: Log) -> list[Motion]:
     records = _find_records(name, lines, damage)
     log.check()
     keplerian = records.take(~records.of("RS"))
-    motions = []
+    motions: list[Motion] = []
     for motion in (_kepler(name, keplerian), _state_vectors(name, records, log)):
         sound = np.isfinite(motion.data).all(axis=1) & np.isfinite(motion.epoch_s)
         damage.add_all(motion.line[~sound], tr("a number is missing or unreadable"))

@@ -56,8 +56,9 @@ def read_table(grid: Grid, log: Log) -> list[Motion]:
     else:
         motion = Sampled(kind, grid.name, rows.sat, rows.epoch_s, xyz_m, healthy, rows.line)
     # Zeros stand for "no position", as in SP3.
-    if xyz_m.any() and not xyz_m.any(axis=1).all():
-        motion = motion.take(xyz_m.any(axis=1))
+    placed = np.flatnonzero(xyz_m.any(axis=1))
+    if 0 < len(placed) < len(xyz_m):
+        motion = motion.take(placed)
     _require_agreement(motion, rows)
     return [motion]
 

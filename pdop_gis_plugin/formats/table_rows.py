@@ -94,7 +94,9 @@ def read_rows(
     if any(text.strip() for texts in times.texts() for text in texts):
         readings_s, scale = _epochs(header, times)
         epoch_s = to_gps(readings_s, scale)[times.codes()]
-        description += tr("; times from {time}, as {scale}", time=_names(header, times), scale=scale)
+        description += tr(
+            "; times from {time}, as {scale}", time=_names(header, times), scale=scale
+        )
         cause = tr("{column} holds {text}, which is no time like 2025-04-03T12:00:00Z")
         checks.append((np.isfinite(epoch_s), times, cause))
     for passes, labels, cause in checks:

@@ -63,7 +63,7 @@ class Motion:
         parts = [self, *others]
         columns = {name: np.concatenate([getattr(p, name) for p in parts]) for name in _COLUMNS}
         source = ", ".join(dict.fromkeys(part.source for part in parts))
-        return replace(self, source=source, **columns)  # type: ignore[arg-type]
+        return replace(self, source=source, **columns)
 
     @cached_property
     def _names(self) -> tuple[Array, Array]:

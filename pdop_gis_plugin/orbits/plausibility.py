@@ -16,7 +16,7 @@ from .motion import EARTH_MU_M3_S2, Motion
 # Each system's orbits: semi-major axis from and to (km), inclination from and to (degrees).
 # GPS Block I flew at 63°; two Galileo satellites were left in low, eccentric orbits.
 _HIGH = 41_500, 42_800
-DESIGNS = {
+DESIGNS: dict[str, list[tuple[float, float, float, float]]] = {
     "G": [(26_000, 27_100, 49, 65)],
     "R": [(25_200, 25_800, 62, 67.5)],
     "E": [(27_700, 30_200, 47, 60)],

@@ -64,7 +64,9 @@ class Orbits:
     def census(self) -> str:
         """The number of satellites of each system, in words."""
         letters = [sat[0] for sat in self.sats]
-        return ", ".join(f"{letters.count(s)} {name}" for s, name in SYSTEMS.items() if s in letters)
+        return ", ".join(
+            f"{letters.count(s)} {name}" for s, name in SYSTEMS.items() if s in letters
+        )
 
     def covers(self, utc_s: Array) -> Array:
         """Whether the sources reach each time."""

@@ -1,0 +1,62 @@
+# Every target installs what it needs, and says so: system packages with apt-get, Python ones
+# into $(ENVS). docs/contributing.md describes the targets.
+ENVS ?= .envs
+PROFILE ?= default
+# For the plugin repository, which wants all four: make package REPOSITORY=https://… and so on.
+METADATA = $(foreach key,REPOSITORY TRACKER HOMEPAGE EMAIL,$(if $($(key)),--set '$(key)=$($(key))'))
+
+PYTHON = $(ENVS)/test/bin/python
+export PYTHONPATH := $(CURDIR)/tools:$(CURDIR)/tests/support$(if $(PYTHONPATH),:$(PYTHONPATH))
+export ENVS
+
+.PHONY: demo test package install lint bench validate fuzz examples texts clean qgis peers
+
+demo: qgis
+	$(PYTHON) tools/demo.py build/demo
+
+test: qgis
+	@tools/install_packages.sh git
+	QT_QPA_PLATFORM=offscreen $(PYTHON) -m pytest $(ARGS)
+
+package:
+	@tools/make_env.sh $(ENVS)/package requirements/package.txt requirements/bundled.txt
+	$(ENVS)/package/bin/python tools/package.py $(METADATA)
+
+install: package
+	$(ENVS)/package/bin/python tools/install.py $(PROFILE)
+
+lint:
+	@tools/make_env.sh $(ENVS)/lint requirements/lint.txt
+	$(ENVS)/lint/bin/ruff check .
+	$(ENVS)/lint/bin/ruff format --check .
+	$(ENVS)/lint/bin/flake8 --select QGS4 __init__.py algorithms pdop_gis_plugin
+	tools/check_types.sh $(ENVS)/lint/bin/mypy
+
+bench: peers
+	@tools/install_packages.sh grass-core
+	$(PYTHON) benchmarks/run.py $(ARGS)
+
+validate: peers
+	$(ENVS)/peers/bin/python validation/run.py $(ARGS)
+
+fuzz:
+	@tools/make_env.sh $(ENVS)/fuzz requirements/fuzz.txt requirements/bundled.txt
+	$(ENVS)/fuzz/bin/python tools/fuzz.py $(ARGS)
+
+examples: qgis
+	$(PYTHON) tools/examples.py
+
+texts:
+	python3 tools/texts.py resources/i18n
+
+clean:
+	rm -rf build dist $(ENVS)
+
+qgis:
+	@tools/install_packages.sh qgis python3-qgis qgis-providers python3-pyproj python3-numpy \
+		python3-gdal fonts-dejavu-core
+	@tools/make_env.sh $(ENVS)/test --system-site-packages requirements/test.txt \
+		requirements/bundled.txt
+
+peers: qgis
+	@tools/make_env.sh $(ENVS)/peers requirements/peers.txt requirements/bundled.txt

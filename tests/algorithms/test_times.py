@@ -1,0 +1,94 @@
+import os
+import time
+from datetime import datetime, timedelta, timezone
+
+import pytest
+from layers import column, memory
+from osgeo import ogr, osr
+from qgis.core import QgsProcessingException
+from qgis.PyQt.QtCore import QDate, QDateTime, QTime, QTimeZone
+from synthetic import START
+
+
+@pytest.fixture(params=["UTC", "America/Los_Angeles", "Asia/Kathmandu"], autouse=True)
+def computers_zone(request):
+    before = os.environ.get("TZ")
+    os.environ["TZ"] = request.param
+    time.tzset()
+    yield
+    os.environ.pop("TZ") if before is None else os.environ.update(TZ=before)
+    time.tzset()
+
+
+@pytest.mark.parametrize(
+    ("start", "zone"),
+    [
+        (lambda: START, "Asia/Tokyo"),
+        (lambda: "2024-03-15 12:00", ""),
+        (lambda: "2024-03-15T13:00:00", "europe/berlin"),
+        (lambda: "15.03.2024 08:30", "-03:30"),
+        (lambda: datetime(2024, 3, 15, 21), "Asia/Tokyo"),
+        (lambda: datetime(2024, 3, 15, 14, tzinfo=timezone(timedelta(hours=2))), "UTC"),
+        (lambda: QDateTime(QDate(2024, 3, 15), QTime(13, 0)), "UTC+1"),
+        (lambda: QDateTime(QDate(2024, 3, 15), QTime(12, 0), QTimeZone.utc()), "Asia/Tokyo"),
+    ],
+)
+def test_start(run, start, zone):
+    output = run("pointdop", INPUT=memory([(10, 50)]), START=start(), TIME_ZONE=zone)
+    assert column(output, "time_utc") == [START]
+
+
+@pytest.mark.parametrize("start", ["2024-03-31 02:30", "2024-10-27 02:30"])
+def test_a_skipped_or_repeated_hour_is_refused(run, start):
+    with pytest.raises(QgsProcessingException, match="skip or repeat"):
+        run("pointdop", INPUT=memory([(10, 50)]), START=start, TIME_ZONE="Europe/Berlin")
+
+
+def test_no_start_takes_the_start_of_old_orbits(run):
+    output = run("pointdop", INPUT=memory([(10, 50)]), START=None)
+    assert column(output, "time_utc") == ["2024-03-15T11:59:42Z"]
+    assert "using their start" in run.log
+
+
+def test_no_start_takes_now(run):
+    (text,) = column(
+        run("pointdop", INPUT=memory([(10, 50)]), START="", ORBIT_SOURCE=2), "time_utc"
+    )
+    assert abs(datetime.fromisoformat(text[:-1] + "+00:00").timestamp() - time.time()) < 600
+
+
+def test_each_points_own_time(run):
+    texts = ["15/03/2024 13:00", "2024-03-15T15:00:00Z", None, "lunch", "2020-01-01 00:00"]
+    points = memory([(10, 50)] * 5, when=("string", texts))
+    output = run("pointdop", INPUT=points, TIME_FIELD="when", TIME_ZONE="Europe/Berlin")
+    assert column(output, "dop_status") == ["ok", "ok", "no time", "no time", "no orbits"]
+    assert column(output, "time_utc")[:2] == [START, "2024-03-15T15:00:00Z"]
+    later = run("pointdop", INPUT=points, START="2024-03-15T15:00:00Z")
+    assert column(output, "pdop")[1] == pytest.approx(column(later, "pdop")[1])
+
+
+@pytest.mark.parametrize(
+    ("texts", "says"), [(["03/04/2024 10:00"], "ambiguous"), (["2024-03-15"], "time of day")]
+)
+def test_an_unclear_time_field_is_refused(run, texts, says):
+    with pytest.raises(QgsProcessingException, match=says):
+        run("pointdop", INPUT=memory([(10, 50)], when=("string", texts)), TIME_FIELD="when")
+
+
+@pytest.mark.parametrize(("driver", "name"), [("GPKG", "a.gpkg"), ("GeoJSON", "a.geojson")])
+def test_a_date_time_field_keeps_the_zone_in_its_file(run, tmp_path, driver, name):
+    file, crs = (
+        ogr.GetDriverByName(driver).CreateDataSource(str(tmp_path / name)),
+        osr.SpatialReference(),
+    )
+    crs.SetFromUserInput("OGC:CRS84")
+    table = file.CreateLayer("a", crs, ogr.wkbPoint)
+    table.CreateField(ogr.FieldDefn("when", ogr.OFTDateTime))
+    for text in ("2024/03/15 12:00:00+00", "2024/03/15 14:00:00+02", "2024/03/15 21:00:00"):
+        feature = ogr.Feature(table.GetLayerDefn())
+        feature.SetField("when", text)
+        feature.SetGeometry(ogr.CreateGeometryFromWkt("POINT(10 50)"))
+        table.CreateFeature(feature)
+    del feature, table, file
+    output = run("pointdop", INPUT=str(tmp_path / name), TIME_FIELD="when", TIME_ZONE="Asia/Tokyo")
+    assert column(output, "time_utc") == [START] * 3

@@ -1,0 +1,28 @@
+import os
+
+import headless
+import pytest
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+headless.import_plugin()
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real files that belong to other people, read in place."""
+    if not headless.SHARED_DATA.is_dir():
+        reason = "the real data (../shared/data) is not beside this checkout"
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    return headless.SHARED_DATA
+
+
+@pytest.fixture
+def save(tmp_path):
+    """Write text or bytes to a file, and give its path."""
+
+    def write(content, name="orbits.dat"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write

@@ -1,0 +1,172 @@
+import math
+
+import numpy as np
+import plain
+import pyproj
+import pytest
+import synthetic
+from pdop_gis.pdop_gis_plugin import (
+    PdopGisError,
+    Receiver,
+    evaluation,
+    nominal_orbits,
+    point_dop,
+    read_orbits,
+)
+from synthetic import UTC_S
+
+# 2023-01-01T11:59:42Z at 50.04 N 36.28 E, GPS alone: an independent implementation's figures.
+REAL_SKY_FIELDS = [
+    "n_sats",
+    "sat_a",
+    "sat_b",
+    "pdop_gis",
+    "pair_hdop",
+    "hdop_fixh",
+    "hdop",
+    "vdop",
+    "pdop",
+    "gdop",
+]
+REAL_SKY = {
+    10: (10, "G14", "G24", 1.0000, 2.5754, 0.8138, 0.9984, 1.6931, 1.9655, 2.1973),
+    35: (4, "G14", "G15", 1.0315, 8.8212, 2.1802, 2.4804, 19.1012, 19.2615, 24.494),
+}
+
+
+@pytest.fixture
+def under(save):
+    """The fields at 0° N 0° E under a sky of (azimuth, elevation) pairs."""
+
+    def compute(*sky, names=None, **receiver):
+        names = names or [f"G{k + 1:02d}" for k in range(len(sky))]
+        orbits = read_orbits(save(synthetic.snapshot(plain.placed(dict(zip(names, sky))))))
+        receiver = Receiver(**{"cutoff_deg": 0, **receiver})
+        fields = point_dop(orbits, 0, 0, receiver=receiver, with_pdop3=True)
+        return {name: values[0] for name, values in fields.items()}
+
+    return compute
+
+
+@pytest.mark.parametrize(
+    ("elevation", "expected"),
+    [(0, (1.7321, 1.6330, 1.1547, 1.1547, 0.5774)), (30, (3.0732, 2.6667, 1.3333, 2.3094, 1.5275))],
+)
+def test_closed_forms(under, elevation, expected):
+    got = under((0, 90), (0, elevation), (120, elevation), (240, elevation), range_error_m=2)
+    assert [got[name] for name in ("gdop", "pdop", "hdop", "vdop", "tdop")] == pytest.approx(
+        expected, abs=5e-5
+    )
+    assert (got["err_h_m"], got["err_v_m"]) == pytest.approx(
+        (2 * expected[2], 2 * expected[3]), 1e-4
+    )
+
+
+def test_the_papers_factor_is_one_over_the_sine(under):
+    got = under((0, 90), (77, 60))
+    assert (got["pdop_gis"], got["pair_deg"], got["err_gis_m"]) == pytest.approx((2, 30, 6))
+    assert got["dop_status"] == "too few satellites"
+    assert np.isnan([got["hdop_fixh"], got["pdop"], got["pdop3"]]).all()
+
+
+def test_a_pair_north_and_south_looks_perfect_and_fixes_nothing(under):
+    got = under((0, 45), (180, 45))
+    assert got["pdop_gis"] == pytest.approx(1)
+    assert math.isnan(got["pair_hdop"])
+
+
+def test_a_ring_of_satellites_is_singular_unless_the_height_is_known(under):
+    got = under(*[(azimuth, 30) for azimuth in range(0, 360, 60)])
+    assert got["dop_status"] == "singular geometry"
+    assert np.isnan([got[name] for name in ("hdop", "vdop", "pdop", "tdop", "gdop")]).all()
+    assert got["hdop_fixh"] == pytest.approx(2 / math.sqrt(6) / math.cos(math.radians(30)))
+
+
+def test_no_satellite_gives_no_factor(under):
+    got = under((0, 5), (90, 5), cutoff_deg=10)
+    assert (got["n_sats"], got["sat_a"], got["sat_b"]) == (0, None, None)
+    assert math.isnan(got["pdop_gis"])
+
+
+@pytest.mark.parametrize(("last", "status"), [("E01", "too few satellites"), ("J01", "ok")])
+def test_each_clock_costs_a_satellite(under, last, status):
+    sky = (0, 90), (0, 30), (120, 30), (240, 30)
+    got = under(*sky, names=["G01", "G02", "G03", last], clock_per_system=True)
+    assert got["dop_status"] == status
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_every_path_equals_brute_force(seed):
+    """Few and many points, near and far apart, at one time and at their own."""
+    rng = np.random.default_rng(seed)
+    count, spread = [(5, 1), (300, 0.05), (300, 1.5), (300, 40)][seed % 4]
+    lon, lat = rng.uniform(-40, 40, (2, 1)) + rng.uniform(-spread, spread, (2, count))
+    times = UTC_S + rng.uniform(0, 3000, count if seed % 3 == 0 else 1) * np.ones(count)
+    cutoff, clocks, sphere = rng.choice([-3, 10, 30, 55]), seed % 5 < 2, seed % 7 == 0
+    orbits = nominal_orbits().select("GREC"[: 1 + seed % 3 + seed % 2])
+    receiver = Receiver(cutoff, 3, clocks, sphere)
+    got = point_dop(orbits, lon, lat, times, height_m=250, receiver=receiver, with_pdop3=True)
+    assert not (got["pdop_gis"] < 1).any()
+    assert not (got["pdop_gis"] > got["pdop3"]).any()
+    for row in range(0, count, 1 + count // 12):
+        places = dict(zip(orbits.sats, orbits.positions(times[row])[0]))
+        seen = plain.visible(places, lon[row], lat[row], 250, cutoff, sphere=sphere)
+        expected = plain.factors(seen, clocks, with_pdop3=True)
+        found = {name: got[name][row] for name in expected}
+        assert found == pytest.approx(expected, rel=1e-5, nan_ok=True)
+
+
+def assert_same(one, other):
+    for name, values in one.items():
+        assert values.tolist() == pytest.approx(other[name].tolist(), rel=1e-5, nan_ok=True), name
+
+
+@pytest.fixture
+def points():
+    return np.random.default_rng(1).uniform([[9], [47]], [[12], [50]], (2, 400))
+
+
+@pytest.mark.parametrize("crs", ["EPSG:32632", "EPSG:3857", "EPSG:3035", "EPSG:31467", "EPSG:4807"])
+def test_the_crs_does_not_matter(points, crs):
+    x, y = pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True).transform(*points)
+    expected = point_dop(nominal_orbits(), *points, UTC_S)
+    assert_same(point_dop(nominal_orbits(), x, y, UTC_S, crs=crs), expected)
+
+
+def test_the_block_size_does_not_matter(points, monkeypatch):
+    expected = point_dop(nominal_orbits(), *points, UTC_S)
+    monkeypatch.setattr(evaluation, "BLOCK", 37)
+    assert_same(point_dop(nominal_orbits(), *points, UTC_S), expected)
+
+
+def test_the_order_of_satellites_does_not_matter(points, save):
+    places = list(synthetic.positions(synthetic.constellation("GRE")).items())
+    one, other = (read_orbits(save(synthetic.snapshot(dict(p)))) for p in (places, places[::-1]))
+    assert_same(point_dop(one, *points), point_dop(other, *points))
+
+
+def test_bad_rows_keep_their_place(save):
+    orbits = read_orbits(save(synthetic.table(synthetic.constellation())))
+    times = [UTC_S, UTC_S, np.nan, UTC_S + 86_400, UTC_S]
+    got = point_dop(orbits, [10, 10, 10, 10, 500_000], [50, 95, 50, 50, 50], times)
+    statuses = ["ok", "bad coordinates", "no time", "no orbits", "bad coordinates"]
+    assert got["dop_status"].tolist() == statuses
+    assert np.isnan(got["pdop"][1:]).all()
+
+
+@pytest.mark.parametrize(
+    ("time", "says"), [(None, "Give a time"), ("soon", "no time"), ("2030-01-01T00:00Z", "covers")]
+)
+def test_bad_times_are_refused(save, time, says):
+    orbits = read_orbits(save(synthetic.table(synthetic.constellation())))
+    with pytest.raises(PdopGisError, match=says):
+        point_dop(orbits, 10, 50, time)
+
+
+@pytest.mark.parametrize("pattern", ["*.SP3.gz", "*.rnx.gz"])
+@pytest.mark.parametrize("cutoff", REAL_SKY)
+def test_the_real_sky(shared, pattern, cutoff):
+    orbits = read_orbits(*(shared / "pairs/2023-01-01").glob(pattern)).select("G")
+    got = point_dop(orbits, 36.28, 50.04, "2023-01-01T11:59:42Z", receiver=Receiver(cutoff))
+    found = [got[name][0] for name in REAL_SKY_FIELDS]
+    assert found == pytest.approx(REAL_SKY[cutoff], rel=1e-4)

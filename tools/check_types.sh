@@ -1,0 +1,9 @@
+#!/bin/sh
+# Run mypy on the source under the plugin's own name, whatever the checkout's folder is called.
+set -eu
+
+links=$(mktemp -d)
+trap 'rm -r "$links"' EXIT
+ln -s "$PWD" "$links/pdop_gis"
+PYTHONPATH= MYPYPATH=$links "$1" -m pdop_gis
+PYTHONPATH= MYPYPATH=$links "$1" -p pdop_gis.algorithms -p pdop_gis.pdop_gis_plugin
