@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingParameterDefinition
 from ..pdop_gis_plugin.messages import tr
 from ..pdop_gis_plugin.names import POINT_FIELDS
 from .support import parameters
-from .support.base import Algorithm, help_page
+from .support.base import Algorithm, help_page, obstruction_help
 
 if TYPE_CHECKING:
     from .support.run import Run
@@ -38,6 +38,7 @@ class PointDop(Algorithm):
                 "paper, assumes that height and clock are known, so it can look perfect where a "
                 "receiver fails. The map marks such points with a triangle or a cross."
             ),
+            *obstruction_help(),
             fields=(*POINT_FIELDS, "pdop3"),
         )
 

@@ -6,6 +6,7 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .ephemeris_table import EphemerisTable
+from .horizon import Horizon
 from .point_dop import PointDop
 from .support.base import ICON
 
@@ -24,5 +25,5 @@ class Provider(QgsProcessingProvider):
         return ICON
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (PointDop, EphemerisTable):
+        for algorithm in (PointDop, Horizon, EphemerisTable):
             self.addAlgorithm(algorithm())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime, timezone
 
 import numpy as np
@@ -28,15 +29,17 @@ def point_dop(
     *,
     height_m: ArrayLike = 0.0,
     crs: str = "EPSG:4326",
+    horizon_deg: ArrayLike | None = None,
     receiver: Receiver | None = None,
     with_pdop3: bool = False,
     log: Log | None = None,
 ) -> dict[str, Array]:
-    """The fields of ``pdopgis:pointdop`` under an open sky, an array for each.
+    """The fields of ``pdopgis:pointdop``, an array for each.
 
     ``x`` and ``y`` are longitude and latitude, or easting and northing in ``crs``; ``height_m``
     is the antenna's. ``time`` is one time or one for each point: ISO 8601 text, a datetime (UTC
-    unless it has a zone) or POSIX seconds. A snapshot needs none.
+    unless it has a zone) or POSIX seconds. A snapshot needs none. ``horizon_deg`` is 360
+    elevations, one for each degree from true north, for all points or in a row for each.
 
     A missing number is NaN (-1 in ``n_sats``) and a missing text None; ``dop_status`` says why.
     """
@@ -51,11 +54,21 @@ def point_dop(
         if not covered.any():
             require_covered(orbits, utc_s[np.isfinite(utc_s)])
         review(orbits, utc_s[covered], log)
-    parts = []
+    horizons_deg, parts = None if horizon_deg is None else _horizons(horizon_deg, len(east)), []
     for part in list(slices(len(east), _CHUNK)) or [slice(0, 0)]:
         lon, lat, _ = to_geodetic(crs, east[part], north[part], height[part])
-        parts.append(evaluator.point_fields(place_antennas(lon, lat, height[part]), utc_s[part]))
+        antennas = place_antennas(lon, lat, height[part])
+        if horizons_deg is not None:
+            antennas = replace(antennas, horizons_deg=horizons_deg[part])
+        parts.append(evaluator.point_fields(antennas, utc_s[part]))
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _horizons(horizon_deg: ArrayLike, count: int) -> Array:
+    given = np.asarray(horizon_deg, dtype=float)
+    if given.shape not in ((360,), (count, 360)) or not (np.abs(given) <= 90).all():
+        raise PdopGisError(tr("A horizon must be 360 elevations from -90 to 90 degrees."))
+    return np.broadcast_to(given, (count, 360))
 
 
 def _utc_s(time: object) -> Array:

@@ -24,6 +24,12 @@ def slices(count: int, size: int) -> Iterator[slice]:
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
 
 
+def runs(first: Array, counts: Array) -> tuple[Array, Array]:
+    """All the numbers of the runs that start at ``first``: each one's run, and the number."""
+    run = np.arange(len(counts)).repeat(counts)
+    return run, np.arange(len(run)) + (first - counts.cumsum() + counts)[run]
+
+
 def neighbourhoods(coordinates: Array, size: int, width: float = np.inf) -> list[Array]:
     """Split rows of coordinates into compact groups of at most ``size`` rows and ``width``."""
     groups = []

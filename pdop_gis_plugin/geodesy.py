@@ -102,6 +102,63 @@ def earth_fixed(lon_deg: Array, lat_deg: Array, height_m: Array, sphere: bool = 
     return _with_proj(lambda: _transform(_cartesian(sphere), lon_deg, lat_deg, height_m))
 
 
+def is_geocentric(crs: str) -> bool:
+    return _with_proj(lambda: pyproj.CRS.from_user_input(crs).is_geocentric)
+
+
+def uses_feet(crs: str) -> bool:
+    """Whether the CRS's last axis, which is the height if it has one, counts feet."""
+    return _with_proj(lambda: "foot" in pyproj.CRS.from_user_input(crs).axis_info[-1].unit_name)
+
+
+def local_maps(crs: str, x: Array, y: Array, radius_m: float) -> Array:
+    """How a CRS's coordinates change along the geodesics from each point, shaped (5, 2, N).
+
+    After e metres east and n north, x and y have changed by these factors times e, n, e², en and
+    n². That holds the grid's convergence, its scale, and the bend of a geodesic in it.
+    """
+    probe_m = float(np.clip(radius_m / 4, 100, 5000))
+    azimuth_deg = np.arange(0, 360, 60.0)
+
+    def work() -> Array:
+        transformer, source = _transformer(crs), pyproj.CRS.from_user_input(crs)
+        lon, lat = _transform(transformer, x, y)
+        starts = np.broadcast_arrays(lon, lat, azimuth_deg[:, None], probe_m)
+        ends = pyproj.Geod(ellps="WGS84").fwd(*(np.array(values) for values in starts))
+        there = _transform(transformer, np.array(ends[0]), np.array(ends[1]), inverse=True)
+        offsets = there - _transform(transformer, lon, lat, inverse=True)[:, None]
+        # A probe may cross the antimeridian, where x jumps. The one opposite to it does not.
+        if source.is_geographic:
+            turn = 2 * np.pi / source.axis_info[0].unit_conversion_factor
+            offsets[0] = (offsets[0] + turn / 2) % turn - turn / 2
+        opposite = np.roll(offsets, 3, axis=1)
+        sound = np.hypot(*offsets) < 100 * np.hypot(*opposite)
+        return np.nan_to_num(np.where(sound, offsets, -opposite), posinf=0, neginf=0)
+
+    e, n = np.sin(np.radians(azimuth_deg)), np.cos(np.radians(azimuth_deg))
+    fit = np.linalg.pinv(np.column_stack([e, n, e * e, e * n, n * n]))
+    fit /= probe_m ** np.array([[1], [1], [2], [2], [2]])
+    return np.einsum("ta,kan->tkn", fit, _with_proj(np.errstate(invalid="ignore")(work)))
+
+
+def box_around(crs: str, x: Array, y: Array, radius_m: float) -> list[float] | None:
+    """West, south, east and north of all within a radius of some points.
+
+    None if that is too wide for a box to mean much, or reaches a pole or the antimeridian.
+    """
+    corners = np.array([[x.min(), x.max()] * 2, [y.min(), y.min(), y.max(), y.max()]])
+    lon, lat, _ = to_geodetic(crs, corners[0], corners[1], np.zeros(4))
+    margin_deg = np.degrees(radius_m / MEAN_RADIUS_M)
+    top_deg = np.abs(lat).max() + margin_deg
+    if not (np.ptp(lon) < 20 and np.ptp(lat) < 20 and top_deg < 85):
+        return None
+    if np.abs(lon).max() + margin_deg / np.cos(np.radians(top_deg)) > 179:
+        return None
+    maps = local_maps(crs, corners[0], corners[1], radius_m)
+    margins = 1.2 * radius_m * np.hypot(maps[0], maps[1]).max(axis=1)
+    return np.concatenate([corners.min(axis=1) - margins, corners.max(axis=1) + margins]).tolist()
+
+
 @dataclass(frozen=True)
 class Sites:
     """Antenna positions with their local axes."""

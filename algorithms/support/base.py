@@ -87,7 +87,7 @@ class Algorithm(QgsProcessingAlgorithm):
         except BaseException as error:
             for output in run.outputs:
                 output.discard()
-            run.outputs.clear()
+            run.release()
             if isinstance(error, Cancelled):
                 raise QgsProcessingException(tr("Cancelled. No output was kept.")) from None
             if isinstance(error, PdopGisError):
@@ -100,8 +100,10 @@ class Algorithm(QgsProcessingAlgorithm):
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> dict[str, Any]:
         run, self._run = self._run, None
-        for output in run.outputs if run else []:
-            output.present(context)
+        if run is not None:
+            for output in run.outputs:
+                output.present(context)
+            run.release()
         return {}  # leaves processAlgorithm's results as they are
 
 
@@ -122,3 +124,15 @@ def help_page(*paragraphs: str, fields: tuple[str, ...] = ()) -> str:
     items = "".join(f"<li><b>{name}</b>: {escape(specs[name].meaning)}</li>" for name in fields)
     page = "".join(f"<p>{paragraph}</p>" for paragraph in paragraphs)
     return page + (f"<h3>{tr('New fields')}</h3><ul>{items}</ul>" if fields else "")
+
+
+def obstruction_help() -> list[str]:
+    return [
+        tr(
+            "<b>What hides the sky.</b> A bare-earth DEM has only the ground, so add the "
+            "buildings to it. A surface model has roofs and trees already, and a point under a "
+            "tree then stands on its crown. The antenna stands on the raster; a point's own Z "
+            "counts only if you tick that under the advanced parameters."
+        ),
+        tr("A signal is either blocked or not. Reflections and foliage are not modelled."),
+    ]

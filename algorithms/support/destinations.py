@@ -27,6 +27,11 @@ class Destination:
     def suffix(self) -> str:
         return os.path.splitext(self.path)[1].lower()
 
+    @property
+    def has_short_texts(self) -> bool:
+        """Whether the format cuts a text at 254 bytes."""
+        return self.suffix in (".shp", ".tab", ".mif")
+
     def overwrites(self, other: Destination) -> bool:
         if not (self.path and other.path):
             return False

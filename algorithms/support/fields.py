@@ -69,6 +69,15 @@ def field_specs() -> dict[str, Spec]:
             tr("PDOP of the best three"),
             tr("on request, the paper's factor for the best three satellites"),
         ),
+        "sky_pct": Spec(
+            float, 1, tr("Visible sky (%)"), tr("the share of the sky's dome that the antenna sees")
+        ),
+        "horizon": Spec(
+            str, 0, tr("Horizon"), tr("pairs of azimuth and elevation, to be used again")
+        ),
+        "point": Spec(int, 0, tr("Point"), tr("the point's row in the main output, from 1")),
+        "azimuth": Spec(int, 0, tr("Azimuth (°)"), tr("clockwise from true north")),
+        "elevation": Spec(float, 2, tr("Elevation (°)"), tr("the horizon in that direction")),
         "sat": Spec(str, 10, tr("Satellite"), tr("the satellite's RINEX name, such as G05")),
         "x_m": Spec(float, 3, tr("X (m)"), tr("Earth-fixed, towards longitude 0")),
         "y_m": Spec(float, 3, tr("Y (m)"), tr("Earth-fixed, towards longitude 90° E")),

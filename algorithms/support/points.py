@@ -8,18 +8,27 @@ from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
-from qgis.core import QgsFeature, QgsFeatureRequest, QgsGeometry, QgsProperty, QgsWkbTypes
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsWkbTypes,
+)
 
 from ...pdop_gis_plugin.arrays import Array
 from ...pdop_gis_plugin.evaluation import Antennas
-from ...pdop_gis_plugin.geodesy import to_geodetic
+from ...pdop_gis_plugin.geodesy import is_geocentric, to_geodetic
 from ...pdop_gis_plugin.messages import PdopGisError, quoted, tr
 from ...pdop_gis_plugin.placing import place_antennas
 from ...pdop_gis_plugin.status import Status
+from .obstruction import Obstruction
+from .point_values import AntennaHeights, StoredHorizons
 from .reading import all_features, crs_text
 from .run import Run
 
 CHUNK = 16_384
+_HORIZON_CHUNK = 2048
 _NOWHERE = (np.nan, np.nan, np.nan)
 
 
@@ -59,17 +68,27 @@ class Points:
                     name=quoted(self.name),
                 )
             )
-        self._antenna_heights = _AntennaHeights(run, self)
+        self._antenna_heights = AntennaHeights(run, self.source)
+        index = run.field_index("HORIZON_FIELD", self.source)
+        self._stored = None if index is None else StoredHorizons(run, self.source, index)
+        # A map cannot be drawn in Earth-fixed coordinates.
+        self._is_geocentric = is_geocentric(self._crs_text)
+        map_crs = QgsCoordinateReferenceSystem("EPSG:4326") if self._is_geocentric else self.crs
+        self._obstruction = Obstruction(run, map_crs, self._all_places)
+        self.is_open = self._obstruction.surroundings.is_open and self._stored is None
         self._statuses: Counter[str] = Counter()
+
+    def _batches(self, request: QgsFeatureRequest, size: int) -> Iterator[list[QgsFeature]]:
+        features = all_features(self._run, self.source, request)
+        rows = (part for f in features for part in _parts(f)) if self.may_split else features
+        return iter(lambda: list(islice(rows, size)), [])
 
     def chunks(self, size: int = CHUNK) -> Iterator[Chunk]:
         run, request = self._run, QgsFeatureRequest()
         if getattr(run.raw("INPUT"), "selectedFeaturesOnly", False):
             request.addOrderBy("$id")  # a selection has no order of its own
-        features = all_features(run, self.source, request)
-        rows = (part for feature in features for part in _parts(feature))
         total, done = self.source.featureCount(), 0
-        while batch := list(islice(rows if self.may_split else features, size)):
+        for batch in self._batches(request, size if self.is_open else min(size, _HORIZON_CHUNK)):
             yield Chunk(done + 1, batch, self._antennas(batch))
             done += len(batch)
             run.progress(done, total)
@@ -81,17 +100,33 @@ class Points:
                     name=quoted(self.name),
                 )
             )
-        self._antenna_heights.report()
+        for part in filter(None, (self._antenna_heights, self._stored)):
+            part.report()
+        self._obstruction.surroundings.report()
+
+    def _located(self, features: list[QgsFeature]) -> tuple[Array, Array, Array]:
+        """Longitude, latitude and Z; (2, N) places on the map; and who has no geometry."""
+        places = [_place(feature.geometry()) for feature in features]
+        missing = np.array([place is None for place in places], dtype=bool)
+        xyz = np.array([place or _NOWHERE for place in places]).T
+        geodetic = to_geodetic(self._crs_text, *xyz)
+        on_map = geodetic[:2] if self._is_geocentric else xyz[:2]
+        return geodetic, np.where(np.isnan(geodetic[0]), np.nan, on_map), missing
+
+    def _all_places(self) -> Array:
+        batches = self._batches(QgsFeatureRequest().setNoAttributes(), CHUNK)
+        xy = np.hstack([np.zeros((2, 0)), *(self._located(batch)[1] for batch in batches)])
+        return xy[:, np.isfinite(xy[0])]
 
     def _antennas(self, features: list[QgsFeature]) -> Antennas:
-        places = [_place(feature.geometry()) for feature in features]
-        missing = np.array([place is None for place in places])
-        x, y, z = np.array([place or _NOWHERE for place in places]).T
-        lon, lat, z_m = to_geodetic(self._crs_text, x, y, z)
-        height_m = self._antenna_heights.of(features) + (z_m if self._use_z else 0.0)
-        antennas = place_antennas(lon, lat, height_m)
+        (lon, lat, z_m), on_map, missing = self._located(features)
+        mast_m = self._antenna_heights.of(features)
+        antennas = place_antennas(lon, lat, mast_m + (z_m if self._use_z else 0.0))
         antennas.status[missing] = Status.NO_GEOMETRY
-        return antennas
+        if self._stored is not None:
+            antennas = self._stored.given_to(antennas, features)
+        dem_xy = self._obstruction.in_dem(*on_map)
+        return self._obstruction.surroundings.around(antennas, mast_m, dem_xy, self._use_z)
 
     def count(self, statuses: Array) -> None:
         self._statuses.update(statuses.tolist())
@@ -122,51 +157,3 @@ def _place(geometry: QgsGeometry) -> tuple[float, float, float] | None:
         return (x, point.y(), point.z()) if x == x else None
     except AttributeError:
         return None if point is None else _NOWHERE
-
-
-class _AntennaHeights:
-    """ANTENNA_HEIGHT: one number, or each point's own from a field or an expression."""
-
-    def __init__(self, run: Run, points: Points) -> None:
-        self._run, self._fallbacks = run, 0
-        given = run.parameters.get("ANTENNA_HEIGHT")
-        self._property = QgsProperty(given) if isinstance(given, QgsProperty) else None
-        if self._property is None:
-            self._default_m = run.number("ANTENNA_HEIGHT")
-            return
-        self._default_m = run.algorithm.parameterDefinition("ANTENNA_HEIGHT").defaultValue()
-        self._context = run.algorithm.createExpressionContext(
-            run.parameters, run.context, points.source
-        )
-        self._context.setFields(points.source.fields())
-        if not self._property.prepare(self._context):
-            raise PdopGisError(
-                tr(
-                    "The antenna height {text} cannot be worked out for {name}. Check the "
-                    "expression and the field's name.",
-                    text=quoted(self._property.asExpression()),
-                    name=quoted(points.name),
-                )
-            )
-
-    def of(self, features: list[QgsFeature]) -> Array:
-        heights_m = np.full(len(features), float(self._default_m))
-        if self._property is not None:
-            for row, feature in enumerate(features):
-                self._context.setFeature(feature)
-                height_m = self._property.valueAsDouble(self._context, np.nan)[0]
-                if height_m >= 0:
-                    heights_m[row] = height_m
-                else:
-                    self._fallbacks += 1
-        return heights_m
-
-    def report(self) -> None:
-        if self._fallbacks:
-            self._run.warn(
-                tr(
-                    "{count:,} point(s) have no usable antenna height, and were given {height} m.",
-                    count=self._fallbacks,
-                    height=self._default_m,
-                )
-            )

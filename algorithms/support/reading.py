@@ -5,13 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import chain, islice
 
+import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
     QgsFeature,
     QgsFeatureRequest,
+    QgsPointXY,
     QgsProcessingFeatureSource,
 )
 
+from ...pdop_gis_plugin.arrays import Array
 from ...pdop_gis_plugin.messages import PdopGisError, quoted, tr
 from .run import Run
 
@@ -41,3 +46,32 @@ def crs_text(crs: QgsCoordinateReferenceSystem, layer_name: str) -> str:
             )
         )
     return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
+
+
+def transform(
+    run: Run, source: QgsCoordinateReferenceSystem, target: QgsCoordinateReferenceSystem
+) -> QgsCoordinateTransform:
+    """From layer to layer with the project's own datum shifts, so that they line up as drawn."""
+    return QgsCoordinateTransform(source, target, run.context.transformContext())
+
+
+def transformed(
+    run: Run,
+    source: QgsCoordinateReferenceSystem,
+    target: QgsCoordinateReferenceSystem,
+    x: Array,
+    y: Array,
+) -> Array:
+    """(2, N) coordinates in another CRS; NaN where there are none."""
+    result = np.array([x, y], dtype=float)
+    if source == target:
+        return result
+    to_target = transform(run, source, target)
+    for row in np.flatnonzero(np.isfinite(x)):
+        run.check()
+        try:
+            point = to_target.transform(QgsPointXY(x[row], y[row]))
+            result[:, row] = point.x(), point.y()
+        except QgsCsException:
+            result[:, row] = np.nan
+    return result

@@ -49,6 +49,11 @@ class Run(Log):
         self.outputs: list[Output] = []
         self.caveat = ""  # what every output must say about itself
 
+    def release(self) -> None:
+        """Let go of QGIS's objects. Left to the garbage collector, they can outlive QGIS's exit."""
+        self.outputs, self.parameters = [], {}
+        self.algorithm = self.context = None
+
     def info(self, text: str) -> None:
         super().info(text)
         self.feedback.pushInfo(text)

@@ -79,6 +79,17 @@ def style_factors(layer: QgsVectorLayer, names: Names, factor: str, caveat: str)
     _set_map_tip(layer, names, (*shown, "dop_status"), caveat)
 
 
+def style_sky(layer: QgsVectorLayer, names: Names) -> None:
+    words = [tr("Mostly hidden"), tr("Narrow"), tr("Partly hidden"), tr("Mostly open"), tr("Open")]
+    classes = _classes(_column(names["sky_pct"]), (30, 50, 70, 85))
+    rules = [
+        Rule(tr("{word}: {span} % of the sky", word=word, span=span), condition, colour)
+        for word, colour, (span, condition) in zip(words, SCALE[::-1], classes)
+    ]
+    _set_rules(layer, rules[::-1])
+    _set_map_tip(layer, names, ("sky_pct", "dop_status"), "")
+
+
 def _column(name: str) -> str:
     return str(QgsExpression.quotedColumnRef(name))
 
@@ -92,7 +103,7 @@ def _classes(value: str, bounds: Sequence[float]) -> list[tuple[str, str]]:
     return [
         (tr("below {high:g}", high=bounds[0]), f"{value} < {bounds[0]}"),
         *between,
-        (tr("{low:g} or more", low=bounds[-1]), f"{value} >= {bounds[-1]}"),
+        (tr("from {low:g}", low=bounds[-1]), f"{value} >= {bounds[-1]}"),
     ]
 
 

@@ -31,6 +31,7 @@ from .styles import Names, describe_fields
 Style = Callable[[QgsVectorLayer, Names], None]
 
 _DBASE_NAME_BYTES = 10
+_SHORT_TEXT_BYTES = 254
 
 
 class LayerOutput:
@@ -147,6 +148,8 @@ class LayerOutput:
         rows = list(map(list, zip(*(_plain(columns[name]) for name in self._names))))
         features = [QgsFeature() for _ in rows] if features is None else features
         if self._keeps_attributes:
+            if self._target.has_short_texts:
+                self._refuse_long_texts(features)
             for feature, row in zip(features, rows):
                 feature.setAttributes(feature.attributes() + row)
         else:
@@ -155,6 +158,19 @@ class LayerOutput:
         if not self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
             raise self._failure(self._sink.lastError())
         self._rows += len(features)
+
+    def _refuse_long_texts(self, features: list[QgsFeature]) -> None:
+        for feature in features:
+            for index, value in enumerate(feature.attributes()):
+                if isinstance(value, str) and len(value.encode()) > _SHORT_TEXT_BYTES:
+                    raise PdopGisError(
+                        tr(
+                            "{path} would cut the text in {field} short. Save the output as a "
+                            "GeoPackage.",
+                            path=self._target.path,
+                            field=quoted(feature.fields().at(index).name()),
+                        )
+                    )
 
     def _failure(self, cause: str) -> PdopGisError:
         return PdopGisError(

@@ -1,3 +1,5 @@
+import gc
+
 import headless
 import pytest
 import synthetic
@@ -11,6 +13,7 @@ def plugin(qgis_app, qgis_processing):
     plugin.initGui()
     yield plugin
     plugin.unload()
+    gc.collect()  # layers in caught exceptions must go before QGIS does
 
 
 @pytest.fixture(scope="session")

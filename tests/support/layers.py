@@ -104,3 +104,9 @@ def raster(path, values, transform, crs, nodata=None, kind=gdal.GDT_Float32):
             file.GetRasterBand(number).SetNoDataValue(nodata)
     file.FlushCache()
     return str(path)
+
+
+def profiles(run, **parameters):
+    """The (points, 360) elevations that the horizon algorithm finds."""
+    table = run.all("horizon", PROFILE="TEMPORARY_OUTPUT", **parameters)["PROFILE"]
+    return np.reshape(column(table, "elevation"), (-1, 360))

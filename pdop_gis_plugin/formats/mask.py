@@ -1,0 +1,161 @@
+"""An obstruction mask: a table of azimuths and elevations in degrees."""
+
+from __future__ import annotations
+
+import os
+import re
+from contextlib import nullcontext
+from itertools import islice
+
+import numpy as np
+
+from ..arrays import Array
+from ..horizon.profile import from_corners
+from ..messages import Log, PdopGisError, quoted, tr
+from .columns import squashed
+from .documents import read_documents
+from .grids import Grid, Row, is_remark, text_grid
+from .numbers import NumberReader
+from .spreadsheet import sheet_grid
+
+MAX_ROWS = 100_000
+_UNIT = "(in)?(deg|degrees?)?"
+_AZIMUTH = re.compile(f"(horizon|hor)?(a|azi?m?|azimuth?|bearing|direction){_UNIT}")
+_ELEVATION = re.compile(
+    f"(horizon|hor|min|mask)?(el|elev|elevation|alt|altitude|height|h|hhor|mask|horizon|angle)"
+    f"(mask|angle)?{_UNIT}"
+)
+_NUMBER = re.compile(r"[+−-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)? ?°?")
+
+
+def read_mask(path: str | os.PathLike[str], log: Log) -> Array:
+    """The file's profile: 360 elevations."""
+    documents = list(islice(read_documents(path, log), 2))
+    if len(documents) != 1:
+        raise PdopGisError(tr("{name} must hold one file. Unpack the mask.", name=path))
+    (document,) = documents
+    opened = sheet_grid if document.container else lambda *a: nullcontext(text_grid(*a))
+    with opened(document, _merit) as grid:
+        azimuth, elevation = _corners(grid, log)
+    if re.search("rtkplot|el-mask", document.head):
+        log.warn(
+            tr(
+                "{name}: RTKLIB holds each elevation until the next azimuth. Here the rows are "
+                "joined by straight lines; give an azimuth twice for a vertical step.",
+                name=document.name,
+            )
+        )
+    return from_corners(azimuth, elevation)
+
+
+def _numbers_in(row: Row) -> list[int]:
+    return [column for column, cell in enumerate(row[:100]) if _NUMBER.fullmatch(cell.strip())]
+
+
+def _named(row: Row) -> list[list[int]]:
+    """The columns named like an azimuth, and those named like an elevation."""
+    names = [squashed(cell) for cell in row[:100]]
+    return [[at for at, n in enumerate(names) if p.fullmatch(n)] for p in (_AZIMUTH, _ELEVATION)]
+
+
+def _merit(rows: list[Row]) -> float:
+    """Rows of numbers count; of two ways to split "7,5 13,0", the one with nothing left over."""
+    filled = [(len(_numbers_in(row)), sum(bool(cell.strip()) for cell in row)) for row in rows]
+    pairs = sum(numbers / cells + (cells == 2) for numbers, cells in filled if numbers >= 2)
+    return pairs + 3 * len(rows) * any(all(_named(row)) for row in rows)
+
+
+def _corners(grid: Grid, log: Log) -> tuple[Array, Array]:
+    name = grid.name
+    numbered = ((line, row) for rows, lines in grid.chunks for line, row in zip(lines, rows))
+    rows = list(
+        islice(((line, row) for line, row in numbered if "".join(row).strip()), MAX_ROWS + 1)
+    )
+    if len(rows) > MAX_ROWS:
+        raise PdopGisError(
+            tr("{name} has more than {limit:,} rows. Thin it out.", name=name, limit=MAX_ROWS)
+        )
+    header_at = next((at for at, (_, row) in enumerate(rows[:200]) if all(_named(row))), -1)
+    header = list(rows[header_at][1]) if header_at >= 0 else []
+    if header and header[0].strip() in ("#", "%", "//"):
+        del header[0]
+    body = [(line, row) for line, row in rows[header_at + 1 :] if not is_remark(row)]
+    numeric = [at for at, (_, row) in enumerate(body) if len(_numbers_in(row)) >= 2]
+    if not numeric:
+        raise PdopGisError(
+            tr(
+                "{name} is no mask. Give a table with two columns of degrees: azimuth, clockwise "
+                "from north, and elevation.",
+                name=name,
+            )
+        )
+    columns = _columns(name, header, body[numeric[0]][1])
+    # Words above and below the numbers are a title and a legend. Anything else must be readable.
+    body = [
+        (line, row)
+        for at, (line, row) in enumerate(body)
+        if numeric[0] <= at <= numeric[-1] or _NUMBER.fullmatch(next(filter(None, row)).strip())
+    ]
+    cells = [[row[c] if c < len(row) else "" for _, row in body] for c in columns]
+    reader = NumberReader(cells[0][:500] + cells[1][:500])
+    azimuth, elevation = (reader.read(column) for column in cells)
+    bad = ~((np.abs(azimuth) <= 360) & (np.abs(elevation) <= 90))
+    if bad.any():
+        line, row = body[bad.argmax()]
+        raise PdopGisError(
+            tr(
+                "{name}: line {line} ({text}) is not an azimuth up to 360° and an elevation up to "
+                "90°. Mend that line, or name the columns azimuth and elevation.",
+                name=name,
+                line=line,
+                text=quoted(" ".join(row)),
+            )
+        )
+    from_south = bool(header) and squashed(header[columns[1]]) == "hhor"  # PVGIS's own layout
+    _require_one_turn(name, azimuth + 180 * from_south, elevation)
+    log.info(
+        tr(
+            "Mask {name}: {count} directions, azimuths from column {first} (clockwise from "
+            "{origin}), elevations from column {second}.",
+            name=name,
+            count=len(azimuth),
+            first=columns[0] + 1,
+            second=columns[1] + 1,
+            origin=tr("south") if from_south else tr("north"),
+        )
+    )
+    return azimuth + 180 * from_south, elevation
+
+
+def _columns(name: str, header: Row, first_row: Row) -> list[int]:
+    candidates = _named(header) if header else [[column] for column in _numbers_in(first_row)]
+    if list(map(len, candidates)) != [1, 1]:
+        raise PdopGisError(
+            tr(
+                "{name}: several columns could be the azimuth or the elevation. Name one column "
+                "azimuth and one elevation, and rename or delete the others.",
+                name=name,
+            )
+        )
+    return [columns[0] for columns in candidates]
+
+
+def _require_one_turn(name: str, azimuth: Array, elevation: Array) -> None:
+    distinct = np.unique(np.column_stack([azimuth, elevation]), axis=0)
+    values, counts = np.unique(distinct[:, 0], return_counts=True)
+    if counts.max() > 2:
+        cause = tr(
+            "the azimuth {value:g} has {count} elevations. Give one point's horizon",
+            value=values[counts.argmax()],
+            count=counts.max(),
+        )
+    elif azimuth.min() <= -90:
+        cause = tr("azimuths from -180 may count from north or south. Give 0 to 360 from north")
+    elif len(values) > 2 and np.ptp(azimuth) <= 90:
+        cause = tr(
+            "the azimuths span only {span:g}. Give degrees all the way round, azimuth first",
+            span=np.ptp(azimuth),
+        )
+    else:
+        return
+    raise PdopGisError(f"{name}: {cause}.")

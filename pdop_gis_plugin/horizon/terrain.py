@@ -1,0 +1,183 @@
+"""Horizons from a raster, by a fan of rays from each point.
+
+A ray follows its geodesic, and samples the surface where it crosses the lines between cell
+centres, since that is where a bilinear surface has its ridges. Stretches whose highest cell
+cannot rise above the horizon found so far are passed over. Far away, coarser cells stand in.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Array, in_threads, neighbourhoods, slices
+from ..geodesy import MEAN_RADIUS_M, local_maps
+from ..messages import Log
+from .profile import AZIMUTH_DEG, DIRECTIONS
+from .surface import COARSER, PEAK_BLOCK, VOID, Surface, Window, block_max
+
+_REACH = 768  # cells that a ray travels at one level
+_NEAR = 6  # cells within which every crossing is sampled, and the surface between them
+_INSIDE_CELLS = np.array([0.05, 0.15, 0.3, 0.5, 0.75, 1.1, 1.5, 2.5], dtype=np.float32)
+# A stretch's samples lie within one block of its middle: 24 steps for 16 cells, 6 for 4.
+_LONG, _SHORT = 24, 6
+_POINTS_AT_ONCE = 16
+
+
+def terrain_horizons(
+    surface: Surface, x: Array, y: Array, antenna_m: Array, radius_m: float, log: Log
+) -> tuple[Array, Array]:
+    """(N, 360) horizons of points in the raster's CRS, and whether it ends before the radius."""
+    cells, maps = surface.grid.cells(x, y), cell_maps(surface, x, y, radius_m)
+    tangents = np.zeros((len(x), DIRECTIONS), dtype=np.float32)
+    ends_early = np.zeros(len(x), dtype=bool)
+    farthest = radius_m * np.hypot(maps[0], maps[1]).max(axis=0)  # in cells
+
+    def scan(step: int, scene: _Scene, rows: Array) -> None:
+        log.check()
+        at = cells[:, rows] / step - [[scene.window.column + 0.5], [scene.window.row + 0.5]]
+        rays = _Rays.fan(at, maps[..., rows] / step, antenna_m[rows], radius_m)
+        start = 0 if step == 1 else _REACH // COARSER
+        found = scene.highest(rays, tangents[rows].ravel(), start)
+        tangents[rows] = found.reshape(-1, DIRECTIONS)
+        ends_here = (rays.end <= _REACH) & (rays.end > start)
+        void = ends_here & (scene.window.sample(*rays.at(rays.end)) < VOID / 1e10)
+        ends_early[rows] |= void.reshape(-1, DIRECTIONS).any(axis=1)
+
+    size = max(surface.grid.columns, surface.grid.rows)
+    for group in neighbourhoods(cells.T, len(x), _REACH):
+        step, rows = 1, group
+        while len(rows):
+            reach = min(farthest[rows].max() / step, _REACH) * 1.2 + 2 * _LONG
+            scene = _Scene(surface.window(cells[:, rows] / step, reach, step))
+            batches = [rows[part] for part in slices(len(rows), _POINTS_AT_ONCE)]
+            in_threads(partial(scan, step, scene), batches)
+            rows = rows[farthest[rows] > _REACH * step]
+            if size <= _REACH * step:  # the raster lies behind the rays
+                ends_early[rows] = True
+                break
+            step *= COARSER
+    return np.degrees(np.arctan(tangents)), ends_early
+
+
+def cell_maps(surface: Surface, x: Array, y: Array, radius_m: float) -> Array:
+    """``geodesy.local_maps``, in columns and rows."""
+    grid = surface.grid
+    return local_maps(grid.crs, x, y, radius_m) / np.array([[grid.cell_x], [-grid.cell_y]])
+
+
+def along(maps: Array, azimuth_deg: Array) -> tuple[Array, Array]:
+    """A geodesic's first and second order terms in the distance, each (2, N, directions)."""
+    east, north = np.sin(np.radians(azimuth_deg)), np.cos(np.radians(azimuth_deg))
+    terms = np.array([east, north, east * east, east * north, north * north])
+    linear, square = (np.einsum("tkn,ta->kna", maps[p], terms[p]) for p in (slice(2), slice(2, 5)))
+    return linear, square
+
+
+@dataclass(frozen=True)
+class _Rays:
+    """Rays in a window. Their parameter t counts cells along the axis that they follow most."""
+
+    data: Array  # (10, rays)
+
+    @classmethod
+    def fan(cls, at: Array, maps: Array, antenna_m: Array, radius_m: float) -> _Rays:
+        linear, square = along(maps, AZIMUTH_DEG)
+        metres = 1 / np.abs(linear).max(axis=0)
+        data = np.empty((10, *metres.shape), dtype=np.float32)
+        data[:2], data[2:4], data[4:6] = at[..., None], linear * metres, square * metres**2
+        data[6], data[7], data[8] = metres, antenna_m[:, None], radius_m / metres
+        data[9] = metres / (2 * MEAN_RADIUS_M)
+        return cls(data.reshape(10, -1))
+
+    @property
+    def end(self) -> Array:
+        return self.data[8]
+
+    def take(self, rays: Array) -> _Rays:
+        return _Rays(self.data.take(rays, axis=1))
+
+    def at(self, t: Array) -> tuple[Array, Array]:
+        x, y, dx, dy, bend_x, bend_y = self.data[:6]
+        return x + t * (dx + t * bend_x), y + t * (dy + t * bend_y)
+
+    def tangent(self, height_m: Array, t: Array) -> Array:
+        """The tangent of the elevation of a height, on the curved Earth. Overwrites the height."""
+        metres, antenna_m, _, sag = self.data[6:]
+        height_m -= antenna_m
+        height_m /= t * metres
+        height_m -= t * sag
+        return height_m
+
+    def crossings(self) -> tuple[Array, Array]:
+        """For the major and the minor axis: t at the first line of centres, and between lines."""
+        start, speed = self.data[:2], self.data[2:4]
+        apart = 1 / np.maximum(np.abs(speed), 1e-4)
+        ahead = (-start * np.sign(speed)) % 1
+        first = np.where(ahead < 0.01, ahead + 1, ahead) * apart
+        swap = apart[0] > apart[1]
+        return np.where(swap, first[::-1], first), np.where(swap, apart[::-1], apart)
+
+
+class _Scene:
+    def __init__(self, window: Window) -> None:
+        self.window = window
+        coarse = block_max(window.peaks, PEAK_BLOCK)
+        self._peaks = {_SHORT: _spread(window.peaks), _LONG: _spread(coarse)}
+
+    def highest(self, rays: _Rays, best: Array, start: int) -> Array:
+        """Raise each ray's ``best`` tangent by what lies between ``start`` and the level's reach."""
+        (first, minor_first), (_, minor_apart) = rays.crossings()
+        best_t, everyone = np.ones_like(best), np.arange(len(best))
+
+        def offer(which: Array, t: Array) -> None:
+            """Try (samples, len(which)) places. ``which`` may name a ray many times."""
+            some = rays if which is everyone else rays.take(which)
+            t = np.minimum(t, some.end)
+            tangents = some.tangent(self.window.sample(*some.at(t)), t)
+            top = tangents.max(axis=0)
+            better = np.flatnonzero(top > best[which])
+            better = better[np.argsort(top[better])]  # of repeated rays, the last is stored
+            best[which[better]] = top[better]
+            best_t[which[better]] = t[tangents[:, better].argmax(axis=0), better]
+
+        def promising(which: Array, begin: Array, length: int) -> tuple[Array, Array]:
+            """Of stretches that begin at (stretches, len(which)), those that might be higher."""
+            some = rays if which is everyone else rays.take(which)
+            peaks, block = self._peaks[length], length * 2 // 3
+            x, y = some.at(begin + np.float32((length - 1) / 2))
+            column = np.clip(x / block, 0, peaks.shape[1] - 1).astype(np.intp)
+            row = np.clip(y / block, 0, peaks.shape[0] - 1).astype(np.intp)
+            ceiling = some.tangent(peaks.take(row * peaks.shape[1] + column), begin)
+            kept = np.flatnonzero((ceiling > best[which]) & (begin < some.end + 1))
+            return which[kept % len(which)], begin.take(kept)
+
+        if not start:
+            offer(everyone, _INSIDE_CELLS[:, None])
+            offer(everyone, first + _steps(0, _NEAR))
+            offer(everyone, np.minimum(minor_first + minor_apart * _steps(0, _NEAR), _NEAR))
+        begin = first + _steps(start or _NEAR, min(rays.end.max() + 2, _REACH), _LONG)
+        if len(begin):
+            offer(everyone, begin[:: 2 if start else 1] + _SHORT)  # a first guess prunes most
+            which, begin = promising(everyone, begin, _LONG)
+            which, begin = promising(which, begin + _steps(0, _LONG, _SHORT), _SHORT)
+            for part in slices(len(which), 16_384):
+                offer(which[part], begin[part] + _steps(0, _SHORT))
+        # The summit may lie on a line of the other axis, next to the best sample.
+        lines = np.floor((best_t - minor_first) / minor_apart) + _steps(0, 2)
+        beside = np.clip(minor_first + minor_apart * lines, best_t - 1, best_t + 1)
+        offer(everyone, np.maximum(beside, max(start, _INSIDE_CELLS[0])))
+        return best
+
+
+def _steps(start: float, stop: float, step: float = 1) -> Array:
+    return np.arange(start, stop, step, dtype=np.float32)[:, None]
+
+
+def _spread(peaks: Array) -> Array:
+    """The highest of each block and its eight neighbours."""
+    framed = np.pad(peaks, 1, mode="edge")
+    rows = np.maximum(np.maximum(framed[:-2], framed[1:-1]), framed[2:])
+    return np.maximum(np.maximum(rows[:, :-2], rows[:, 1:-1]), rows[:, 2:])
