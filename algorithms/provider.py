@@ -5,8 +5,10 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from .dop_map import DopMap
 from .ephemeris_table import EphemerisTable
 from .horizon import Horizon
+from .plan_survey import PlanSurvey
 from .point_dop import PointDop
 from .support.base import ICON
 
@@ -24,6 +26,9 @@ class Provider(QgsProcessingProvider):
     def svgIconPath(self) -> str:
         return ICON
 
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif", "tiff"]
+
     def loadAlgorithms(self) -> None:
-        for algorithm in (PointDop, Horizon, EphemerisTable):
+        for algorithm in (PointDop, PlanSurvey, DopMap, Horizon, EphemerisTable):
             self.addAlgorithm(algorithm())

@@ -30,6 +30,20 @@ def runs(first: Array, counts: Array) -> tuple[Array, Array]:
     return run, np.arange(len(run)) + (first - counts.cumsum() + counts)[run]
 
 
+def raise_at(best: Array, at: Array, values: Array) -> None:
+    """``np.maximum.at`` for a flat array; numpy's own is slow before 1.25."""
+    values = values.astype(best.dtype, copy=False)
+    while len(at):  # where a place comes twice, only one value is stored
+        higher = np.flatnonzero(values > best[at])
+        at, values = at[higher], values[higher]
+        best[at[::-1]] = values[::-1]
+
+
+def batches(sizes: Array, total: int) -> list[Array]:
+    """Split ``range(len(sizes))`` into runs whose sizes add up to about ``total``."""
+    return np.split(np.arange(len(sizes)), np.flatnonzero(np.diff(sizes.cumsum() // total)) + 1)
+
+
 def neighbourhoods(coordinates: Array, size: int, width: float = np.inf) -> list[Array]:
     """Split rows of coordinates into compact groups of at most ``size`` rows and ``width``."""
     groups = []

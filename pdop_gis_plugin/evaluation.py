@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from typing import Union
@@ -27,7 +28,7 @@ _SHARING_PAYS = 64
 _WHOLE_NUMBERS = ("n_sats", "sat_a", "sat_b", "dop_status")
 _REALS = ("pdop_gis", "pair_deg", "pair_hdop", "hdop_fixh", "hdop", "vdop", "pdop", "tdop", "gdop")
 
-Index = Union[Array, slice, tuple[int, Array]]
+Index = Union[Array, slice, tuple[Union[int, slice], Array]]
 
 
 @dataclass(frozen=True)
@@ -46,17 +47,17 @@ class Receiver:
             raise PdopGisError(tr("The range error must be 0 metres or more."))
 
 
-def blank_factors(shape: tuple[int, ...], with_pdop3: bool = False) -> Factors:
+def blank_factors(shape: tuple[int, ...], names: Iterable[str]) -> Factors:
     """Factors with no values yet: NaN, and -1 for whole numbers."""
-    reals = (*_REALS, "pdop3") if with_pdop3 else _REALS
-    result: Factors = {name: np.full(shape, np.nan) for name in reals}
-    result.update({name: np.full(shape, -1, dtype=np.int16) for name in _WHOLE_NUMBERS})
-    return result
+    return {
+        name: np.full(shape, -1, np.int16) if name in _WHOLE_NUMBERS else np.full(shape, np.nan)
+        for name in names
+    }
 
 
 def store(result: Factors, where: Index, part: Factors) -> None:
-    for name, values in part.items():
-        result[name][where] = values
+    for name, values in result.items():
+        values[where] = part[name]
 
 
 class Evaluator:
@@ -65,17 +66,20 @@ class Evaluator:
     def __init__(
         self, orbits: Orbits, receiver: Receiver, log: Log, with_pdop3: bool = False
     ) -> None:
-        self.orbits, self.receiver, self.log, self.with_pdop3 = orbits, receiver, log, with_pdop3
+        self.orbits, self.receiver, self.log = orbits, receiver, log
+        self.factor_names = (*_WHOLE_NUMBERS, *_REALS, *["pdop3"] * with_pdop3)
         self.field_names = (*POINT_FIELDS, "pdop3") if with_pdop3 else POINT_FIELDS
         clocks = np.array([CLOCK_OF[sat[0]] for sat in orbits.sats])
         self.clock_of = clocks if receiver.clock_per_system else None
         self._factors = partial(sky_factors, clock_of=self.clock_of, with_pdop3=with_pdop3)
         self._block = BLOCK // 8 if with_pdop3 else BLOCK
 
-    def at_epochs(self, sites: Sites, horizons_deg: Array | None, positions_m: Array) -> Factors:
+    def at_epochs(
+        self, sites: Sites, horizons_deg: Array | None, positions_m: Array, only: Iterable[str] = ()
+    ) -> Factors:
         """Every antenna at every epoch of (E, S, 3) positions. The factors are (E, N)."""
         epochs = len(positions_m)
-        result = blank_factors((epochs, len(sites)), self.with_pdop3)
+        result = blank_factors((epochs, len(sites)), only or self.factor_names)
         cutoff_deg = self.receiver.cutoff_deg
 
         def few(part: slice) -> None:
@@ -104,7 +108,7 @@ class Evaluator:
         if len(utc_s) and (utc_s == utc_s[0]).all():
             factors = self.at_epochs(sites, horizons_deg, self.orbits.positions(utc_s[:1]))
             return {name: values[0] for name, values in factors.items()}
-        result = blank_factors(utc_s.shape, self.with_pdop3)
+        result = blank_factors(utc_s.shape, self.factor_names)
         order = np.argsort(utc_s)
 
         def work(part: slice) -> None:
@@ -143,7 +147,7 @@ class Evaluator:
             status[(status == Status.OK) & np.isnan(utc_s)] = Status.NO_TIME
             status[(status == Status.OK) & ~self.orbits.covers(utc_s)] = Status.NO_ORBITS
         rows = np.flatnonzero(status == Status.OK)
-        result = blank_factors(status.shape, self.with_pdop3)
+        result = blank_factors(status.shape, self.factor_names)
         result["dop_status"][:] = status
         sites, horizons_deg = antennas.at(rows, self.receiver)
         store(result, rows, self.at_own_times(sites, horizons_deg, np.nan_to_num(utc_s[rows])))
@@ -159,6 +163,11 @@ class Antennas:
     height_m: Array
     status: Array
     horizons_deg: Array | None = None  # (N, 360); None is an open sky
+
+    def take(self, rows: Array) -> Antennas:
+        columns = (self.lon_deg, self.lat_deg, self.height_m, self.status)
+        lon_deg, lat_deg, height_m, status = (column[rows] for column in columns)
+        return Antennas(lon_deg, lat_deg, height_m, status, _rows(self.horizons_deg, rows))
 
     def at(self, rows: Array, receiver: Receiver) -> tuple[Sites, Array | None]:
         place = self.lon_deg[rows], self.lat_deg[rows], self.height_m[rows]

@@ -123,8 +123,8 @@ def local_maps(crs: str, x: Array, y: Array, radius_m: float) -> Array:
     def work() -> Array:
         transformer, source = _transformer(crs), pyproj.CRS.from_user_input(crs)
         lon, lat = _transform(transformer, x, y)
-        starts = np.broadcast_arrays(lon, lat, azimuth_deg[:, None], probe_m)
-        ends = pyproj.Geod(ellps="WGS84").fwd(*(np.array(values) for values in starts))
+        starts = np.array(np.broadcast_arrays(lon, lat, azimuth_deg[:, None], probe_m))
+        ends = pyproj.Geod(ellps="WGS84").fwd(starts[0], starts[1], starts[2], starts[3])
         there = _transform(transformer, np.array(ends[0]), np.array(ends[1]), inverse=True)
         offsets = there - _transform(transformer, lon, lat, inverse=True)[:, None]
         # A probe may cross the antimeridian, where x jumps. The one opposite to it does not.

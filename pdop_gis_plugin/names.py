@@ -4,6 +4,12 @@ POINT_FIELDS = (
     "time_utc", "n_sats", "pdop_gis", "sat_a", "sat_b", "pair_deg", "err_gis_m", "pair_hdop",
     "hdop_fixh", "hdop", "vdop", "pdop", "tdop", "gdop", "err_h_m", "err_v_m", "dop_status",
 )  # fmt: skip
+PLAN_FIELDS = (
+    "avail_pct", "dop_med", "dop_max", "gis_med", "gis_max", "sats_min", "sats_med", "best_from",
+    "best_to", "best_dop", "dop_status",
+)  # fmt: skip
+WINDOW_FIELDS = ("point", "from_utc", "to_utc", "minutes", "dop_max", "sats_min")
+MAP_BANDS = ("avail_pct", "dop_med", "dop_max", "gis_med", "sats_min")
 HORIZON_FIELDS = ("sky_pct", "horizon", "dop_status")
 PROFILE_FIELDS = ("point", "azimuth", "elevation")
 EPHEMERIS_FIELDS = ("sat", "time_utc", "x_m", "y_m", "z_m")

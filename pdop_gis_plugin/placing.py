@@ -93,7 +93,7 @@ class Surroundings:
             self.log.warn(
                 tr(
                     "{count:,} antenna(s) are below the DEM's surface and see little sky. Check "
-                    "that Z and the DEM have the same unit and vertical datum, or switch USE_Z off.",
+                    "that Z and the DEM share their unit and vertical datum, or switch USE_Z off.",
                     count=self._buried,
                 )
             )

@@ -118,12 +118,12 @@ def out_of_range(definition: QgsProcessingParameterNumber, value: object) -> str
     )
 
 
-def help_page(*paragraphs: str, fields: tuple[str, ...] = ()) -> str:
+def help_page(*paragraphs: str, fields: tuple[str, ...], title: str = "") -> str:
     """The dialog's help: paragraphs, then what each new field means."""
     specs = field_specs()
     items = "".join(f"<li><b>{name}</b>: {escape(specs[name].meaning)}</li>" for name in fields)
     page = "".join(f"<p>{paragraph}</p>" for paragraph in paragraphs)
-    return page + (f"<h3>{tr('New fields')}</h3><ul>{items}</ul>" if fields else "")
+    return f"{page}<h3>{title or tr('New fields')}</h3><ul>{items}</ul>"
 
 
 def obstruction_help() -> list[str]:
@@ -132,7 +132,7 @@ def obstruction_help() -> list[str]:
             "<b>What hides the sky.</b> A bare-earth DEM has only the ground, so add the "
             "buildings to it. A surface model has roofs and trees already, and a point under a "
             "tree then stands on its crown. The antenna stands on the raster; a point's own Z "
-            "counts only if you tick that under the advanced parameters."
+            "counts only where you tick that under the advanced parameters."
         ),
         tr("A signal is either blocked or not. Reflections and foliage are not modelled."),
     ]

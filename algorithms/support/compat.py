@@ -9,6 +9,7 @@ from qgis.PyQt.QtCore import QMetaType, QVariant
 
 # From this release the OGR provider keeps the zones of date-time fields.
 KEEPS_TIME_ZONES = Qgis.QGIS_VERSION_INT >= 33000
+TIMES_FROM_EXPRESSIONS = Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromExpressions
 
 
 def make_field(name: str, kind: type, length: int = 0, precision: int = 0) -> QgsField:

@@ -34,15 +34,19 @@ def dem_layer(run: Run) -> QgsRasterLayer | None:
     return layer
 
 
-def surface_of(run: Run, layer: QgsRasterLayer) -> Surface:
-    name, provider, extent = quoted(layer.name()), layer.dataProvider().clone(), layer.extent()
-    _require_heights(name, provider)
+def grid_of(layer: QgsRasterLayer) -> Grid:
+    provider, extent = layer.dataProvider(), layer.extent()
+    _require_heights(quoted(layer.name()), provider)
     columns, rows = provider.xSize(), provider.ySize()
     cell = extent.width() / columns, extent.height() / rows
     crs = crs_text(layer.crs(), layer.name())
-    grid = Grid(crs, extent.xMinimum(), extent.yMaximum(), *cell, columns, rows)
+    return Grid(crs, extent.xMinimum(), extent.yMaximum(), *cell, columns, rows)
+
+
+def surface_of(run: Run, layer: QgsRasterLayer) -> Surface:
+    name, provider, grid = quoted(layer.name()), layer.dataProvider().clone(), grid_of(layer)
     z_factor = run.number("Z_FACTOR")
-    if z_factor == 1 and (uses_feet(crs) or _declares_feet(layer)):
+    if z_factor == 1 and (uses_feet(grid.crs) or _declares_feet(layer)):
         run.warn(
             tr(
                 "The DEM {name} measures in feet, but its heights are taken for metres. If they "

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from osgeo import gdal
 from qgis.core import (
     QgsDataSourceUri,
+    QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
     QgsProviderRegistry,
     QgsVectorFileWriter,
@@ -112,3 +113,21 @@ def _place_of(address: str) -> Destination:
     path = parts.get("path") or ""
     table = parts.get("layerName") or os.path.splitext(os.path.basename(path))[0]
     return Destination(path, table)
+
+
+def write_failure(place: str, cause: str) -> PdopGisError:
+    return PdopGisError(
+        tr(
+            "Writing {place} failed ({cause}). Check that you may write there, that the disk has "
+            "room and that no other program holds the file.",
+            place=place,
+            cause=cause,
+        )
+    )
+
+
+def forget(context: QgsProcessingContext, address: str) -> None:
+    """Keep the dialog from loading an output that is gone."""
+    layers = context.layersToLoadOnCompletion()
+    if layers.pop(address, None) is not None:
+        context.setLayersToLoadOnCompletion(layers)

@@ -38,7 +38,7 @@ class Obstruction:
             dem = around.surface, self._dem.crs()
             self._require_overlap(around.surface, xy)
         if has_buildings and xy.size:
-            box = box_around(crs_text(crs, ""), *xy, around.radius_m)
+            box = box_around(crs_text(crs, ""), xy[0], xy[1], around.radius_m)
             around.buildings = read_buildings(run, crs, box and QgsRectangle(*box), dem)
 
     def in_dem(self, x: Array, y: Array) -> Array | None:

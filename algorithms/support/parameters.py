@@ -225,6 +225,27 @@ def factor(name: str, label: str, default: str) -> Parameter:
     return QgsProcessingParameterEnum(name, label, options, defaultValue=FACTORS.index(default))
 
 
+def criterion() -> list[Parameter]:
+    return [
+        described(
+            factor("FACTOR", tr("Judge by"), "pdop"),
+            tr("PDOP suits most work. HDOP will do where heights do not matter."),
+        ),
+        described(
+            number("MAX_DOP", tr("Usable below"), 6, 0, 1_000_000),
+            tr("An epoch is usable while that factor is below this limit."),
+        ),
+        described(
+            number("MIN_SATS", tr("Fewest satellites"), 0, 0, 200, decimals=0),
+            tr("0 means as few as the factor needs. RTK wants 5 or more."),
+        ),
+        described(
+            number("MIN_MINUTES", tr("Shortest useful window (minutes)"), 15, 0, 1e7, decimals=1),
+            tr("How long you need at a point, from the first usable epoch to the last."),
+        ),
+    ]
+
+
 def prefix() -> Parameter:
     return described(
         QgsProcessingParameterString("PREFIX", tr("Prefix for the new fields"), optional=True),

@@ -100,8 +100,9 @@ class Points:
                     name=quoted(self.name),
                 )
             )
-        for part in filter(None, (self._antenna_heights, self._stored)):
-            part.report()
+        self._antenna_heights.report()
+        if self._stored is not None:
+            self._stored.report()
         self._obstruction.surroundings.report()
 
     def _located(self, features: list[QgsFeature]) -> tuple[Array, Array, Array]:

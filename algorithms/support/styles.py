@@ -7,14 +7,20 @@ from html import escape
 from typing import NamedTuple
 
 from qgis.core import (
+    QgsColorRampShader,
     QgsEditorWidgetSetup,
     QgsExpression,
     QgsMarkerSymbol,
+    QgsRasterLayer,
+    QgsRasterShader,
     QgsRuleBasedRenderer,
+    QgsSingleBandPseudoColorRenderer,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtGui import QColor
 
 from ...pdop_gis_plugin.messages import tr
+from .compat import TIMES_FROM_EXPRESSIONS
 from .fields import field_specs
 
 Names = dict[str, str]  # from a field's own name to the one it got in the layer
@@ -77,6 +83,60 @@ def style_factors(layer: QgsVectorLayer, names: Names, factor: str, caveat: str)
     _set_rules(layer, rules)
     shown = ("time_utc", "n_sats", "pdop_gis", "pdop", "hdop", "hdop_fixh", "err_h_m", "err_v_m")
     _set_map_tip(layer, names, (*shown, "dop_status"), caveat)
+
+
+def style_series(
+    layer: QgsVectorLayer, names: Names, factor: str, caveat: str, step_s: float
+) -> None:
+    """As ``style_factors``, with each row shown by the time slider until the next epoch."""
+    style_factors(layer, names, factor, caveat)
+    # The slider's frames have no zone, so the rows drop theirs: both are then read as UTC.
+    timing = layer.temporalProperties()
+    start = f"to_datetime(replace({_column(names['time_utc'])}, 'Z', ''))"
+    timing.setMode(TIMES_FROM_EXPRESSIONS)
+    timing.setStartExpression(start)
+    timing.setEndExpression(f"{start} + make_interval(seconds:={step_s:.0f})")
+    timing.setIsActive(True)
+
+
+def _availability(usable: str) -> list[tuple[float, str, str]]:
+    """Each class's greatest per cent, its colour and its words, worst first."""
+    return [
+        (0, UNFIT, tr("Never usable")),
+        (50, SCALE[4], tr("Usable up to 50% of the time")),
+        (80, SCALE[3], tr("Usable 50 to 80% of the time")),
+        (95, SCALE[2], tr("Usable 80 to 95% of the time")),
+        (99.9999, SCALE[1], tr("Usable over 95% of the time")),
+        (100, SCALE[0], tr("Always usable ({criterion})", criterion=usable)),
+    ]
+
+
+def style_availability(layer: QgsVectorLayer, names: Names, usable: str, caveat: str) -> None:
+    value, low = _column(names["avail_pct"]), -1.0
+    rules: list[Rule] = []
+    for high, colour, words in _availability(usable):
+        shape = "circle" if high else "triangle"
+        rules.insert(0, Rule(words, f"{value} > {low} AND {value} <= {high}", colour, shape))
+        low = high
+    _set_rules(layer, rules)
+    shown = ("avail_pct", "best_from", "best_to", "best_dop", "dop_med", "sats_min", "dop_status")
+    _set_map_tip(layer, names, shown, caveat)
+
+
+def style_map(layer: QgsRasterLayer, usable: str) -> None:
+    ramp = QgsColorRampShader(0, 100)
+    ramp.setColorRampType(QgsColorRampShader.Type.Discrete)
+    classes = _availability(usable)
+    ramp.setColorRampItemList(
+        [QgsColorRampShader.ColorRampItem(top, QColor(c), words) for top, c, words in classes]
+    )
+    shader = QgsRasterShader(0, 100)
+    shader.setRasterShaderFunction(ramp)
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+    renderer.setClassificationMin(0)
+    renderer.setClassificationMax(100)
+    renderer.setNodataColor(QColor(NO_VALUE))
+    layer.setRenderer(renderer)
 
 
 def style_sky(layer: QgsVectorLayer, names: Names) -> None:

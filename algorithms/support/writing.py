@@ -21,7 +21,7 @@ from qgis.core import (
 from ...pdop_gis_plugin.arrays import Array
 from ...pdop_gis_plugin.messages import PdopGisError, listing, quoted, tr
 from .compat import make_field
-from .destinations import destination
+from .destinations import destination, forget, write_failure
 from .fields import field_specs
 from .points import Points
 from .presenting import present
@@ -173,14 +173,7 @@ class LayerOutput:
                     )
 
     def _failure(self, cause: str) -> PdopGisError:
-        return PdopGisError(
-            tr(
-                "Writing {place} failed ({cause}). Check that the disk has room and that no other "
-                "program holds the file, or choose another format.",
-                place=self._target.path or self.parameter,
-                cause=cause,
-            )
-        )
+        return write_failure(self._target.path or self.parameter, cause)
 
     def close(self) -> str:
         self._sink.flushBuffer()
@@ -214,13 +207,6 @@ class LayerOutput:
             address += "|layername=" + os.path.splitext(os.path.basename(address))[0]
         file = QgsVectorLayer(address, "", "ogr") if self._target.path else None
         present(context, self._address, file, dress, self._run.caveat)
-
-
-def forget(context: QgsProcessingContext, address: str) -> None:
-    """Keep the dialog from loading an output that is gone."""
-    layers = context.layersToLoadOnCompletion()
-    if layers.pop(address, None) is not None:
-        context.setLayersToLoadOnCompletion(layers)
 
 
 def _plain(values: Array) -> list[Any]:

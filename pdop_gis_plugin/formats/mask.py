@@ -90,6 +90,7 @@ def _corners(grid: Grid, log: Log) -> tuple[Array, Array]:
             )
         )
     columns = _columns(name, header, body[numeric[0]][1])
+    numeric = [at for at in numeric if set(columns) <= set(_numbers_in(body[at][1]))] or numeric
     # Words above and below the numbers are a title and a legend. Anything else must be readable.
     body = [
         (line, row)

@@ -6,11 +6,12 @@ hidden behind the horizon found so far.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, in_threads, neighbourhoods, runs
+from ..arrays import Array, batches, in_threads, neighbourhoods, raise_at, runs
 from ..geodesy import MEAN_RADIUS_M, Sites
 from ..messages import Log
 from .profile import DIRECTIONS
@@ -35,11 +36,25 @@ class Footprints:
 
 class Buildings:
     def __init__(self, footprints: Footprints) -> None:
-        self._footprints = f = footprints
+        self.footprints = f = footprints
         low, high = (m.reduceat(f.xyz_m, f.first[:-1], axis=1) for m in (np.minimum, np.maximum))
         floating = np.isnan(f.ground_m)
         tops = np.where([floating, ~floating], -np.inf, [f.ground_m + f.height_m, f.height_m])
         self._tree = SphereTree(low, high, tops)
+
+    def near(self, xyz_m: Array, width_m: float, reach_m: Callable[[Array], Array]) -> Array:
+        """The polygons that come within their reach of the sphere of ``width_m`` about a place.
+
+        ``reach_m`` gets (2, N) roofs: in the DEM's datum, and above the viewer's own ground.
+        """
+        tree, found = self._tree, []
+        node = np.array([tree.root])
+        while len(node):
+            far_m = np.linalg.norm(tree.centres[:, node] - xyz_m[:, None], axis=0)
+            node = node[far_m - tree.radii[node] - width_m <= reach_m(tree.values[:, node])]
+            found.append(node[node < tree.items])
+            _, node = tree.opened(*[node[node >= tree.items]] * 2)
+        return np.concatenate(found)
 
     def raise_horizons(
         self, sites: Sites, heights_m: Array, horizons_deg: Array, radius_m: float, log: Log
@@ -53,7 +68,7 @@ class Buildings:
 
         def work(rows: Array) -> None:
             tangents = np.tan(np.radians(horizons_deg[rows].clip(0, 89.999)))
-            search = _Search(self._footprints, self._tree, sites.take(rows), tangents, radius_m)
+            search = _Search(self.footprints, self._tree, sites.take(rows), tangents, radius_m)
             search.run(heights_m[:, rows], log)
             horizons_deg[rows] = np.maximum(horizons_deg[rows], np.degrees(np.arctan(tangents)))
             inside[rows] = search.inside
@@ -86,8 +101,7 @@ class _Search:
                 point, node = tree.opened(point[now & ~is_item], node[now & ~is_item])
             point, polygon, rise_m = map(np.concatenate, zip(*reached))
             vertices = self._footprints.first[polygon + 1] - self._footprints.first[polygon]
-            cuts = np.flatnonzero(np.diff(vertices.cumsum() // _EDGES_AT_ONCE)) + 1
-            for part in np.split(np.arange(len(point)), cuts):
+            for part in batches(vertices, _EDGES_AT_ONCE):
                 log.check()
                 self._add_walls(point[part], polygon[part], rise_m[part], vertices[part])
             point, node = map(np.concatenate, zip(*later))
@@ -138,12 +152,7 @@ class _Search:
         met = (far_m > 0) & (far_m <= self._radius_m) & (np.abs(turn[edge]) > 1e-6)
         pair, far_m = pair[edge[met]], far_m[met]
         tangent = rise_m[pair] / far_m - far_m / (2 * MEAN_RADIUS_M)
-        at, best = point[pair] * DIRECTIONS + degree[met], self._best.reshape(-1)
-        tangent = tangent.astype(best.dtype)
-        while len(at):  # where a direction comes twice, only the last is stored
-            higher = tangent > best[at]
-            at, tangent = at[higher], tangent[higher]
-            best[at[::-1]] = tangent[::-1]
+        raise_at(self._best.reshape(-1), point[pair] * DIRECTIONS + degree[met], tangent)
 
 
 _EAST, _NORTH = np.sin(np.radians(np.arange(DIRECTIONS))), np.cos(np.radians(np.arange(DIRECTIONS)))

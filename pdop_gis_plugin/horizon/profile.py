@@ -55,7 +55,7 @@ def to_text(horizon_deg: Array) -> str:
 
 
 def from_text(text: str) -> Array | None:
-    """The profile of a stored or typed text; None if it is unreadable, cut or of a later version."""
+    """The profile of a stored or typed text; None if unreadable, cut or of a later version."""
     if len(text) > MAX_TEXT:
         return None
     text = " ".join(text.split())

@@ -18,7 +18,7 @@ from ..messages import Log
 from .profile import AZIMUTH_DEG, DIRECTIONS
 from .surface import COARSER, PEAK_BLOCK, VOID, Surface, Window, block_max
 
-_REACH = 768  # cells that a ray travels at one level
+REACH = 768  # cells that a ray travels at one level
 _NEAR = 6  # cells within which every crossing is sampled, and the surface between them
 _INSIDE_CELLS = np.array([0.05, 0.15, 0.3, 0.5, 0.75, 1.1, 1.5, 2.5], dtype=np.float32)
 # A stretch's samples lie within one block of its middle: 24 steps for 16 cells, 6 for 4.
@@ -39,23 +39,23 @@ def terrain_horizons(
         log.check()
         at = cells[:, rows] / step - [[scene.window.column + 0.5], [scene.window.row + 0.5]]
         rays = _Rays.fan(at, maps[..., rows] / step, antenna_m[rows], radius_m)
-        start = 0 if step == 1 else _REACH // COARSER
+        start = 0 if step == 1 else REACH // COARSER
         found = scene.highest(rays, tangents[rows].ravel(), start)
         tangents[rows] = found.reshape(-1, DIRECTIONS)
-        ends_here = (rays.end <= _REACH) & (rays.end > start)
+        ends_here = (rays.end <= REACH) & (rays.end > start)
         void = ends_here & (scene.window.sample(*rays.at(rays.end)) < VOID / 1e10)
         ends_early[rows] |= void.reshape(-1, DIRECTIONS).any(axis=1)
 
     size = max(surface.grid.columns, surface.grid.rows)
-    for group in neighbourhoods(cells.T, len(x), _REACH):
+    for group in neighbourhoods(cells.T, len(x), REACH):
         step, rows = 1, group
         while len(rows):
-            reach = min(farthest[rows].max() / step, _REACH) * 1.2 + 2 * _LONG
+            reach = min(farthest[rows].max() / step, REACH) * 1.2 + 2 * _LONG
             scene = _Scene(surface.window(cells[:, rows] / step, reach, step))
             batches = [rows[part] for part in slices(len(rows), _POINTS_AT_ONCE)]
             in_threads(partial(scan, step, scene), batches)
-            rows = rows[farthest[rows] > _REACH * step]
-            if size <= _REACH * step:  # the raster lies behind the rays
+            rows = rows[farthest[rows] > REACH * step]
+            if size <= REACH * step:  # the raster lies behind the rays
                 ends_early[rows] = True
                 break
             step *= COARSER
@@ -128,7 +128,7 @@ class _Scene:
         self._peaks = {_SHORT: _spread(window.peaks), _LONG: _spread(coarse)}
 
     def highest(self, rays: _Rays, best: Array, start: int) -> Array:
-        """Raise each ray's ``best`` tangent by what lies between ``start`` and the level's reach."""
+        """Raise each ray's ``best`` tangent by what lies from ``start`` to the level's reach."""
         (first, minor_first), (_, minor_apart) = rays.crossings()
         best_t, everyone = np.ones_like(best), np.arange(len(best))
 
@@ -158,7 +158,7 @@ class _Scene:
             offer(everyone, _INSIDE_CELLS[:, None])
             offer(everyone, first + _steps(0, _NEAR))
             offer(everyone, np.minimum(minor_first + minor_apart * _steps(0, _NEAR), _NEAR))
-        begin = first + _steps(start or _NEAR, min(rays.end.max() + 2, _REACH), _LONG)
+        begin = first + _steps(start or _NEAR, min(rays.end.max() + 2, REACH), _LONG)
         if len(begin):
             offer(everyone, begin[:: 2 if start else 1] + _SHORT)  # a first guess prunes most
             which, begin = promising(everyone, begin, _LONG)

@@ -7,13 +7,14 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array
+from ..arrays import Array, slices
 from ..messages import PdopGisError, listing, tr
 from ..satellites import SYSTEMS
 from ..timescales import DAY_S, to_gps, to_utc
 from .motion import NOMINAL, SNAPSHOT, Motion
 
 MAX_SATELLITES = 1000
+_TIMES_AT_ONCE = 256
 _DENSE_STEP_S = 60.0
 # A health flag overrules a source without flags, unless it is this much older than that source.
 _HEALTH_HOLDS_S = 14 * DAY_S
@@ -85,7 +86,11 @@ class Orbits:
 
         NaN where a satellite is unhealthy or the sources do not reach.
         """
-        return self.locate(np.atleast_1d(np.asarray(utc_s, dtype=float)))[0]
+        times_s = np.atleast_1d(np.asarray(utc_s, dtype=float))
+        positions_m = np.empty((len(times_s), len(self.sats), 3))
+        for part in slices(len(times_s), _TIMES_AT_ONCE):
+            positions_m[part] = self.locate(times_s[part])[0]
+        return positions_m
 
     def locate(self, utc_s: Array) -> tuple[Array, Array, Array]:
         """Positions, the age in seconds of the record behind each, and who is unhealthy."""

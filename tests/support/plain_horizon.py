@@ -1,4 +1,4 @@
-"""Horizons the slow, plain way: dense samples along true geodesics, and every edge for every ray."""
+"""Horizons the slow, plain way: dense samples along geodesics, and every edge for every ray."""
 
 import numpy as np
 import pyproj

@@ -1,0 +1,112 @@
+"""``pdopgis:dopmap``: where does GNSS work?"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from qgis.core import (
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterRasterDestination,
+)
+
+from ..pdop_gis_plugin.messages import PdopGisError, tr
+from ..pdop_gis_plugin.names import MAP_BANDS
+from .support import parameters
+from .support.base import Algorithm, help_page, obstruction_help
+
+if TYPE_CHECKING:
+    from .support.run import Run
+
+
+class DopMap(Algorithm):
+    def name(self) -> str:
+        return "dopmap"
+
+    def displayName(self) -> str:
+        return tr("Map where GNSS works")
+
+    def shortDescription(self) -> str:
+        return tr("A raster of how much of the time a fix is usable, over terrain and buildings.")
+
+    def shortHelpString(self) -> str:
+        return help_page(
+            tr(
+                "Plans every cell of a raster. Give a terrain model, buildings or both, and the "
+                "map covers them; give only an extent to map the open sky of a country or the "
+                "globe. Cells inside buildings or outside the terrain model stay empty."
+            ),
+            *obstruction_help(),
+            fields=MAP_BANDS,
+            title=tr("Bands"),
+        )
+
+    def declare(self) -> list[QgsProcessingParameterDefinition]:
+        return [
+            parameters.described(
+                QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),
+                tr("Empty means all of the terrain model, or else of the buildings."),
+            ),
+            parameters.described(
+                parameters.number("CELL_SIZE", tr("Cell size (map units)"), None, 0, 1e8, 6),
+                tr(
+                    "In the units of the terrain model's CRS, or else of the extent's. Empty "
+                    "means the terrain model's own cells, or else about 500 across."
+                ),
+            ),
+            *parameters.orbits(),
+            *parameters.period(),
+            *parameters.receiver(),
+            *parameters.obstruction(for_points=False),
+            *parameters.criterion(),
+            QgsProcessingParameterRasterDestination("OUTPUT", tr("GNSS availability")),
+        ]
+
+    def compute(self, run: Run) -> None:
+        from ..pdop_gis_plugin.mapping import Mapper
+        from ..pdop_gis_plugin.report.page import criterion_text
+        from ..pdop_gis_plugin.timescales import iso
+        from .support.map_grid import map_grid, probes
+        from .support.obstruction import Obstruction
+        from .support.planning_input import planner_of
+        from .support.raster_writing import RasterOutput
+        from .support.styles import style_map
+        from .support.times import Zone, offsets_of_period
+
+        offsets_s, (grid, crs) = offsets_of_period(run), map_grid(run)
+        planner = planner_of(run, Zone(run), offsets_s)
+        around = Obstruction(run, crs, partial(probes, grid)).surroundings
+        mapper = Mapper(planner, grid, around, run.number("ANTENNA_HEIGHT"))
+        usable, done = criterion_text(planner.criterion), 0
+        notes = {
+            "FROM_UTC": iso(planner.utc_s[0]),
+            "TO_UTC": iso(planner.utc_s[-1]),
+            "USABLE": usable,
+            "ORBITS": run.caveat or planner.evaluator.orbits.source,
+        }
+        output = RasterOutput(run, grid, notes, partial(style_map, usable=usable))
+        for column, row, bands in mapper.blocks():
+            output.add(column, row, bands)
+            done += bands[0].size
+            run.progress(done, grid.columns * grid.rows)
+        around.report()
+        if not mapper.census.any():
+            raise PdopGisError(
+                tr(
+                    "No cell has a value: all lie inside buildings, outside the DEM or off the "
+                    "Earth. Check EXTENT and its CRS."
+                )
+            )
+        always, at_times, never = 100 * mapper.census / mapper.census.sum()
+        run.info(
+            tr(
+                "Of {count:,} cells with a value, {always:.1f}% work all the time, {at_times:.1f}% "
+                "have a window of {minutes:g} minutes, and {never:.1f}% have none.",
+                count=mapper.census.sum(),
+                always=always,
+                at_times=at_times,
+                minutes=planner.criterion.min_minutes,
+                never=never,
+            )
+        )

@@ -1,0 +1,103 @@
+"""``pdopgis:plansurvey``: when should I measure each point?"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from qgis.core import QgsProcessingParameterDefinition, QgsProcessingParameterFileDestination
+
+from ..pdop_gis_plugin.messages import tr
+from ..pdop_gis_plugin.names import PLAN_FIELDS, WINDOW_FIELDS
+from .support import parameters
+from .support.base import Algorithm, help_page, obstruction_help
+
+if TYPE_CHECKING:
+    from .support.run import Run
+
+
+class PlanSurvey(Algorithm):
+    def name(self) -> str:
+        return "plansurvey"
+
+    def displayName(self) -> str:
+        return tr("Plan a survey")
+
+    def shortDescription(self) -> str:
+        return tr("When should I measure each point, and which need another method?")
+
+    def shortHelpString(self) -> str:
+        return help_page(
+            tr(
+                "Follows the satellites over every point, under its own sky. You get the points "
+                "coloured by how much of the time they work, a table of their usable windows, and "
+                "a report for the crew that reads on a phone and prints on A4."
+            ),
+            tr(
+                "The series has a row for each point and epoch. To play it, open the Temporal "
+                "Controller and give it the same step."
+            ),
+            *obstruction_help(),
+            fields=(*PLAN_FIELDS, *WINDOW_FIELDS[:4]),
+        )
+
+    def declare(self) -> list[QgsProcessingParameterDefinition]:
+        return [
+            parameters.points(),
+            parameters.described(
+                parameters.field_of("INPUT", "LABEL_FIELD", tr("Point names for the report")),
+                tr("Without it, points are named by their row."),
+            ),
+            *parameters.orbits(),
+            *parameters.period(),
+            *parameters.receiver(),
+            *parameters.obstruction(),
+            *parameters.criterion(),
+            parameters.with_pdop3(),
+            parameters.prefix(),
+            parameters.sink("OUTPUT", tr("Survey plan")),
+            parameters.sink("WINDOWS", tr("Usable windows"), parameters.TABLE),
+            parameters.sink("SERIES", tr("Series over time"), by_default=False),
+            QgsProcessingParameterFileDestination(
+                "REPORT", tr("Report"), tr("HTML files") + " (*.html)", optional=True
+            ),
+        ]
+
+    def compute(self, run: Run) -> None:
+        from ..pdop_gis_plugin.report.page import criterion_text
+        from .support.plan_outputs import ReportOutput, SeriesOutput, require_series_fits
+        from .support.planning_input import planner_of
+        from .support.points import Points
+        from .support.styles import style_availability
+        from .support.times import Zone, offsets_of_period
+        from .support.writing import LayerOutput
+
+        zone, offsets_s = Zone(run), offsets_of_period(run)
+        with_series = run.raw("SERIES") is not None
+        if with_series:
+            require_series_fits(run.source("INPUT").featureCount(), len(offsets_s))
+        planner = planner_of(run, zone, offsets_s, with_series and run.flag("WITH_PDOP3"))
+        orbit_notes, points = list(run.notes), Points(run)
+
+        usable = criterion_text(planner.criterion)
+        report = ReportOutput(run, points, planner, orbit_notes) if run.raw("REPORT") else None
+        style = partial(style_availability, usable=usable, caveat=run.caveat)
+        output = LayerOutput(
+            run, "OUTPUT", PLAN_FIELDS, like=points, keeps_attributes=True, style=style
+        )
+        windows = LayerOutput(run, "WINDOWS", WINDOW_FIELDS) if run.raw("WINDOWS") else None
+        series = SeriesOutput(run, points, planner) if with_series else None
+        for chunk in points.chunks(planner.points_at_once):
+            plan = planner.plan(chunk.antennas, every_factor=with_series)
+            if windows is not None:
+                columns = plan.series.window_fields()
+                windows.add({**columns, "point": columns["point"] + chunk.first_row})
+            if series is not None:
+                series.add(chunk, plan)
+            if report is not None:
+                report.add(chunk, plan)
+            output.add(plan.fields, chunk.features)
+            points.count(plan.fields["dop_status"])
+        if report is not None:
+            report.finish(zone)
+        points.report()

@@ -1,0 +1,102 @@
+"""Writing the map: a compressed, tiled GeoTIFF with named bands, nodata and a style."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+import numpy as np
+from osgeo import gdal
+from qgis.core import QgsProcessingContext, QgsRasterLayer
+
+from ...pdop_gis_plugin.arrays import Array
+from ...pdop_gis_plugin.horizon.surface import Grid
+from ...pdop_gis_plugin.mapping import BLOCK
+from ...pdop_gis_plugin.messages import PdopGisError, tr
+from ...pdop_gis_plugin.names import MAP_BANDS
+from .files import FileOutput
+from .presenting import present
+from .run import Run
+
+NODATA = -9999.0
+_OPTIONS = [
+    *("TILED=YES", f"BLOCKXSIZE={BLOCK}", f"BLOCKYSIZE={BLOCK}", "INTERLEAVE=BAND"),
+    *("COMPRESS=DEFLATE", "PREDICTOR=3", "BIGTIFF=IF_SAFER"),
+]
+
+
+class RasterOutput(FileOutput):
+    def __init__(
+        self, run: Run, grid: Grid, notes: dict[str, str], style: Callable[[QgsRasterLayer], None]
+    ) -> None:
+        self._file, self._style = None, style
+        # This call also enters the layer among those that the dialog loads.
+        path = run.algorithm.parameterAsOutputLayer(run.parameters, "OUTPUT", run.context)
+        super().__init__(run, "OUTPUT", path)
+        if os.path.splitext(path)[1].lower() not in (".tif", ".tiff"):
+            raise PdopGisError(tr("The map is a GeoTIFF. Let OUTPUT end in .tif."))
+        with self._watched():
+            size = grid.columns, grid.rows, len(MAP_BANDS)
+            file = gdal.GetDriverByName("GTiff").Create(
+                self.draft, *size, gdal.GDT_Float32, _OPTIONS
+            )
+        self._file = file
+        with self._watched():
+            file.SetGeoTransform((grid.west, grid.cell_x, 0, grid.north, 0, -grid.cell_y))
+            file.SetProjection(grid.crs)
+            file.SetMetadata(notes)
+            for number, name in enumerate(MAP_BANDS, start=1):
+                file.GetRasterBand(number).SetDescription(name)
+                file.GetRasterBand(number).SetNoDataValue(NODATA)
+
+    @contextmanager
+    def _watched(self) -> Iterator[None]:
+        """GDAL raises its errors or only records them, as the host has chosen."""
+        errors: list[str] = []
+        gdal.PushErrorHandler(
+            lambda level, _, text: errors.extend([text] * (level >= gdal.CE_Failure))
+        )
+        try:
+            yield
+        except RuntimeError as error:
+            errors.append(str(error))
+        finally:
+            gdal.PopErrorHandler()
+        if errors:
+            raise self.failure(errors[0])
+
+    def add(self, column: int, row: int, bands: Array) -> None:
+        values = np.nan_to_num(bands, nan=NODATA).astype(np.float32)
+        with self._watched():
+            if self._file is not None:
+                self._file.WriteRaster(column, row, *values.shape[:0:-1], values.tobytes())
+                self._file.FlushCache()
+
+    def close(self) -> str:
+        with self._watched():
+            self._file = None
+        # A CRS that GeoTIFF cannot hold lies in a side file; an older map's must not stay.
+        for suffix in (".aux.xml", ".ovr"):
+            with suppress(OSError):
+                os.remove(self.path + suffix)
+            with suppress(OSError):
+                os.replace(self.draft + suffix, self.path + suffix)
+        return super().close()
+
+    def discard(self) -> None:
+        with suppress(PdopGisError), self._watched():
+            self._file = None
+        with suppress(OSError):
+            os.remove(self.draft + ".aux.xml")
+        super().discard()
+
+    def present(self, context: QgsProcessingContext) -> None:
+        # QGIS first tries a style of its own. GDAL would leave megabytes of histograms beside
+        # the file for it, and grumble at a band with one value.
+        before = gdal.GetThreadLocalConfigOption("GDAL_PAM_ENABLED", None)
+        gdal.SetThreadLocalConfigOption("GDAL_PAM_ENABLED", "NO")
+        with suppress(PdopGisError), self._watched():
+            layer = QgsRasterLayer(self.path)
+        gdal.SetThreadLocalConfigOption("GDAL_PAM_ENABLED", before)
+        present(context, self.path, layer, self._style, self._run.caveat)

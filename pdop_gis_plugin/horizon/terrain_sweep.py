@@ -1,0 +1,149 @@
+"""Horizons of all cells of a map tile at once, by sliding the surface under them.
+
+All cells look the same way, so one step along a ray is one shift of the raster. Steps are whole
+cells nearby and lengthen with the distance.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, in_threads
+from ..geodesy import MEAN_RADIUS_M
+from ..messages import Log
+from .surface import COARSER, Surface, Window, blend
+from .terrain import REACH, along, cell_maps
+
+_GROWTH = 0.04
+_INSIDE_CELLS = (0.2, 0.5, 1.5, 2.5)
+_INTERPOLATED_CELLS = 32  # further away, the nearest cell is within a degree of the ray
+
+
+def sweep_terrain(
+    surface: Surface,
+    x: Array,
+    y: Array,
+    antenna_m: Array,
+    tangents: Array,
+    radius_m: float,
+    log: Log,
+) -> None:
+    """Raise (directions, rows, columns) tangents of the cells at columns ``x`` and rows ``y``.
+
+    The coordinates are in the raster's CRS; the directions divide the circle evenly from north.
+    Terrain is followed only as far as it might rise above the tangents already there.
+    """
+    grid, count = surface.grid, len(tangents)
+    maps = cell_maps(surface, np.array([x.mean()]), np.array([y.mean()]), radius_m)
+    linear, square = (term[:, 0].T for term in along(maps, np.arange(count) * 360 / count))
+    metres = 1 / np.abs(linear).max(axis=1)  # for each cell along the axis that a ray follows most
+    columns, rows = grid.cells(x, y[:1].repeat(len(x)))[0], grid.cells(x[:1].repeat(len(y)), y)[1]
+    corners = np.array([columns[[0, -1]], rows[[0, -1]]])
+    farthest = min(radius_m / metres.min(), max(grid.columns, grid.rows))
+    antenna_m, lowest_m = np.nan_to_num(antenna_m, nan=1e5).astype(np.float32), np.nanmin(antenna_m)
+
+    def look(lattice: _Lattice, step: int, rise_m: float, direction: int) -> None:
+        best, cell_m = tangents[direction], metres[direction] * step
+        steps = _steps(step, radius_m / cell_m)
+        far_m = steps * cell_m
+        shifts = (
+            linear[direction] * far_m[:, None] + square[direction] * far_m[:, None] ** 2
+        ) / step
+        # Keep to the lines between cell centres, where a bilinear surface has its ridges.
+        major = np.abs(linear[direction]).argmax()
+        shifts[:, major] = np.copysign(steps, shifts[:, major])
+        work, floor = np.empty(best.size, best.dtype), 0.0
+        for index, ((across, down), distance_m) in enumerate(zip(shifts.tolist(), far_m.tolist())):
+            if index % 16 == 0:
+                log.check()
+                floor = float(best.min())
+            if rise_m < floor * distance_m:
+                break
+            where, heights = lattice.heights(
+                across, down, steps[index] * step < _INTERPOLATED_CELLS
+            )
+            tangent = work[: heights.size].reshape(heights.shape)
+            np.subtract(heights, antenna_m[where], out=tangent)
+            tangent *= 1 / distance_m
+            tangent -= distance_m / (2 * MEAN_RADIUS_M)
+            np.maximum(best[where], tangent, out=best[where])
+
+    step = 1
+    while step == 1 or farthest > REACH * step / COARSER:
+        window = surface.window(corners / step, min(farthest / step, REACH) * 1.1 + 2, step)
+        lattice = _Lattice(window, columns / step, rows / step)
+        rise_m = float(window.peaks.max() - lowest_m)
+        in_threads(partial(look, lattice, step, rise_m), range(count))
+        step *= COARSER
+
+
+def _steps(step: int, end: float) -> Array:
+    """The distances to try at one level, in its cells."""
+    start = 1 if step == 1 else REACH // COARSER
+    count = int(np.log(REACH / start) / _GROWTH) + 2
+    steps = np.append(np.geomspace(start, REACH, count).round(), _INSIDE_CELLS if step == 1 else [])
+    return np.unique(steps[steps <= end])
+
+
+class _Lattice:
+    """The heights under some columns and rows of a window, when shifted."""
+
+    def __init__(self, window: Window, columns: Array, rows: Array) -> None:
+        self._heights, (height, width) = window.heights, window.heights.shape
+        self._rows = _Axis(rows - window.row - 0.5, height)
+        self._columns = _Axis(columns - window.column - 0.5, width)
+
+    def heights(
+        self, across: float, down: float, blended: bool
+    ) -> tuple[tuple[slice, slice], Array]:
+        """The places that stay within the window, and their heights."""
+        rows, columns = self._rows.shifted(down, blended), self._columns.shifted(across, blended)
+        heights = self._heights[rows.cells, columns.cells]
+        return (rows.places, columns.places), columns.apply(rows.apply(heights, 0), 1)
+
+
+class _Pick(NamedTuple):
+    """How places along one axis get their heights."""
+
+    places: slice
+    cells: slice
+    which: Array | None  # each place's cell; None if they take them in turn
+    share: Array | float | None  # of the next cell
+
+    def apply(self, heights: Array, axis: int) -> Array:
+        if self.share is None:
+            return heights if self.which is None else heights.take(self.which, axis)
+        if self.which is None:
+            low, high = (heights[:, :-1], heights[:, 1:]) if axis else (heights[:-1], heights[1:])
+            return blend(low, high.copy(), self.share)
+        low, high = heights.take(self.which, axis), heights.take(self.which + 1, axis)
+        return blend(low, high, np.expand_dims(self.share, 1 - axis))
+
+
+class _Axis:
+    def __init__(self, places: Array, cells: int) -> None:
+        self._places, self._cells, self._first = places, cells, float(places[0])
+        self._in_turn = abs(places[-1] - places[0] - len(places) + 1) < 1e-3
+
+    def shifted(self, shift: float, blended: bool) -> _Pick:
+        if self._in_turn:
+            origin = math.floor(self._first + shift + (1e-3 if blended else 0.5))
+            share = self._first + shift - origin
+            begin, end = max(-origin, 0), min(self._cells - 1 - origin, len(self._places))
+            if begin < end:
+                blended = blended and share > 1e-3
+                cells = slice(origin + begin, origin + end + blended)
+                return _Pick(slice(begin, end), cells, None, share if blended else None)
+        else:
+            begin, end = np.searchsorted(self._places, (-shift, self._cells - 2 - shift)).tolist()
+            if begin < end:
+                places = self._places[begin:end] + shift
+                whole = (places + (0 if blended else 0.5)).astype(np.intp)
+                shares = (places - whole).astype(np.float32) if blended else None
+                cells = slice(whole[0], whole[-1] + 2)
+                return _Pick(slice(begin, end), cells, whole - whole[0], shares)
+        return _Pick(slice(0), slice(0), None, None)

@@ -1,0 +1,155 @@
+"""From factors over a period to availability, summaries, windows and the best time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .arrays import Array, slices
+from .evaluation import Antennas, Evaluator, blank_factors, status_texts, store
+from .factors import Factors
+from .names import PLAN_FIELDS
+from .status import Status
+from .timescales import iso_column
+
+SAMPLES_AT_ONCE = 1_000_000  # points times epochs
+_SATS_NEEDED = {"pdop": 4, "hdop": 4, "hdop_fixh": 3, "pdop_gis": 2}
+_ROUNDING_S = 1e-3
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """What makes an epoch usable, and a run of them worth the walk."""
+
+    factor: str = "pdop"
+    max_dop: float = 6.0
+    min_sats: int = 0
+    min_minutes: float = 15.0
+
+
+class Series:
+    """N places over E epochs, as (E, N) arrays. A factor that does not exist is infinite."""
+
+    def __init__(self, factors: Factors, utc_s: Array, criterion: Criterion) -> None:
+        self.utc_s, self.criterion, self.n_sats = utc_s, criterion, factors["n_sats"]
+        self.dop, self.gis = (np.fmin(factors[n], np.inf) for n in (criterion.factor, "pdop_gis"))
+        self.usable = (self.dop < criterion.max_dop) & (self.n_sats >= criterion.min_sats)
+
+    def summaries(self) -> Factors:
+        (dop_med, dop_max), (gis_med, gis_max) = map(_median_and_max, (self.dop, self.gis))
+        return {
+            "avail_pct": 100 * self.usable.sum(axis=0) / len(self.utc_s),
+            "dop_med": dop_med,
+            "dop_max": dop_max,
+            "gis_med": gis_med,
+            "gis_max": gis_max,
+            "sats_min": self.n_sats.min(axis=0),
+        }
+
+    def best(self) -> tuple[Array, Array, Array]:
+        """The first and last epoch of the stretch with the lowest worst value, and that value.
+
+        An epoch with fewer satellites than the criterion asks for spoils its stretch.
+        """
+        span_s = min(self.criterion.min_minutes * 60, np.ptp(self.utc_s)) - _ROUNDING_S
+        steps = int(np.searchsorted(self.utc_s, self.utc_s[0] + span_s))
+        worst, covered = np.where(self.n_sats >= self.criterion.min_sats, self.dop, np.inf), 0
+        while covered < steps:
+            shift = min(covered + 1, steps - covered)
+            worst, covered = np.maximum(worst[:-shift], worst[shift:]), covered + shift
+        if self.utc_s[-1] - self.utc_s[-1 - steps] < span_s:  # the last step may be a short one
+            worst = worst[:-1]
+        first = worst.argmin(axis=0)
+        return first, first + steps, worst[first, np.arange(len(first))]
+
+    @cached_property
+    def windows(self) -> Array:
+        """The place, first epoch and last epoch of each usable stretch that is long enough."""
+        framed = np.zeros((self.usable.shape[1], len(self.utc_s) + 2), dtype=bool)
+        framed[:, 1:-1] = self.usable.T
+        place, edge = np.nonzero(framed[:, 1:] != framed[:, :-1])
+        found = np.array([place[::2], edge[::2], edge[1::2] - 1])
+        seconds = self.utc_s[found[2]] - self.utc_s[found[1]]
+        return found[:, seconds >= self.criterion.min_minutes * 60 - _ROUNDING_S]
+
+    def window_fields(self) -> Factors:
+        """WINDOWS' fields, with ``point`` counting the places from 0."""
+        place, first, last = self.windows
+        ends = (np.array([first, last + 1]) + place * len(self.utc_s)).T.ravel()
+        return {
+            "point": place,
+            "from_utc": iso_column(self.utc_s[first]),
+            "to_utc": iso_column(self.utc_s[last]),
+            "minutes": ((self.utc_s[last] - self.utc_s[first]) / 60).round(5),
+            "dop_max": np.maximum.reduceat(np.append(self.dop.T, 0), ends)[::2],
+            "sats_min": np.minimum.reduceat(np.append(self.n_sats.T, 0), ends)[::2],
+        }
+
+
+def _median_and_max(values: Array) -> tuple[Array, Array]:
+    ordered, count = values.T.copy(), len(values)
+    ordered.sort(axis=1)
+    return (ordered[:, (count - 1) // 2] + ordered[:, count // 2]) / 2, ordered[:, -1]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Some antennas over the period. Those that could not be placed have no usable epoch."""
+
+    factors: Factors  # (E, N)
+    series: Series
+    fields: Factors  # PLAN_FIELDS
+    best_epoch: Array  # the middle of each best stretch
+
+
+class Planner:
+    def __init__(self, evaluator: Evaluator, utc_s: Array, criterion: Criterion) -> None:
+        self.evaluator, self.utc_s, self.criterion = evaluator, utc_s, criterion
+        self.points_at_once = max(SAMPLES_AT_ONCE // len(utc_s), 1)
+        self.positions_m = np.empty((len(utc_s), len(evaluator.orbits.sats), 3))
+        for part in slices(len(utc_s), 1024):
+            evaluator.log.check()
+            self.positions_m[part] = evaluator.orbits.positions(utc_s[part])
+
+    def factors(self, antennas: Antennas, every_factor: bool = False) -> Factors:
+        evaluator, rows = self.evaluator, np.flatnonzero(antennas.status == Status.OK)
+        needed = {self.criterion.factor, "pdop_gis", "n_sats", "dop_status"}
+        names = evaluator.factor_names if every_factor else needed
+        sites, horizons_deg = antennas.at(rows, evaluator.receiver)
+        found = evaluator.at_epochs(sites, horizons_deg, self.positions_m, names)
+        if len(rows) == len(antennas.status):
+            return found
+        factors = blank_factors((len(self.utc_s), len(antennas.status)), names)
+        factors["dop_status"][:] = antennas.status
+        store(factors, (slice(None), rows), found)
+        return factors
+
+    def plan(self, antennas: Antennas, every_factor: bool = False) -> Plan:
+        factors = self.factors(antennas, every_factor)
+        series, placed = Series(factors, self.utc_s, self.criterion), antennas.status == Status.OK
+        first, last, best_dop = series.best()
+        has_best, fields = np.isfinite(best_dop), series.summaries()
+        status = np.where(placed, _reasons(factors, series), antennas.status)
+        status[(status == Status.OK) & ~has_best] = Status.TOO_FEW_SATELLITES
+        fields.update(
+            avail_pct=np.where(placed, fields["avail_pct"], np.nan),
+            sats_med=np.where(placed, np.median(series.n_sats, axis=0), np.nan),
+            best_from=iso_column(np.where(has_best, self.utc_s[first], np.nan)),
+            best_to=iso_column(np.where(has_best, self.utc_s[last], np.nan)),
+            best_dop=best_dop,
+            dop_status=status_texts(status),
+        )
+        middle = np.where(has_best, (first + last) // 2, series.n_sats.argmax(axis=0))
+        return Plan(factors, series, {name: fields[name] for name in PLAN_FIELDS}, middle)
+
+
+def _reasons(factors: Factors, series: Series) -> Array:
+    """Why each place lacks its factor at some epoch, if it does."""
+    lacking, needed = np.isinf(series.dop), _SATS_NEEDED[series.criterion.factor]
+    too_few = series.n_sats < needed
+    if needed == 4:  # one more for each further clock
+        too_few = factors["dop_status"] == Status.TOO_FEW_SATELLITES
+    cases = [(lacking & too_few).any(axis=0), lacking.any(axis=0)]
+    return np.select(cases, [Status.TOO_FEW_SATELLITES, Status.SINGULAR_GEOMETRY], Status.OK)

@@ -1,0 +1,1 @@
+"""The crew's report: one HTML file with inline SVG, no scripts and nothing fetched."""

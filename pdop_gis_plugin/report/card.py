@@ -1,0 +1,80 @@
+"""One point in detail: its windows, its sky, and its factors over time."""
+
+from __future__ import annotations
+
+from html import escape
+
+import numpy as np
+
+from ..messages import tr
+from ..planning import Planner
+from .clock import Clock
+from .digest import Entry, Verdict
+from .markup import factor_name, key, paragraph, percent
+from .sky_plot import sky_plot
+from .time_charts import TimeCharts
+
+_MOST_WINDOWS = 24
+
+
+def card(planner: Planner, clock: Clock, charts: TimeCharts, entry: Entry) -> str:
+    plan, criterion = planner.plan(entry.antenna, every_factor=True), planner.criterion
+    factors = {name: values[:, 0] for name, values in plan.factors.items()}
+    first, last, worst = (values[0] for values in plan.series.best())
+    epoch, name = int(plan.best_epoch[0]), factor_name(criterion.factor)
+    verdict = {
+        Verdict.ALWAYS: tr("Works the whole time"),
+        Verdict.AT_TIMES: tr("Usable {share} of the time", share=percent(entry.avail_pct)),
+        Verdict.NEVER: tr("No window: plan another method"),
+    }[entry.verdict]
+    lon, lat = entry.antenna.lon_deg[0], entry.antenna.lat_deg[0]
+    place = f"{abs(lat):.5f}°{'NS'[int(lat < 0)]} {abs(lon):.5f}°{'EW'[int(lon < 0)]}"
+
+    summary = tr(
+        "In view: {low} to {high} satellites.",
+        low=factors["n_sats"].min(),
+        high=factors["n_sats"].max(),
+    )
+    if np.isfinite(worst):
+        values = {"span": clock.span(*planner.utc_s[[first, last]]), "name": name, "worst": worst}
+        if worst < criterion.max_dop:
+            summary = tr("Best: {span}, with {name} up to {worst:.2f}.", **values) + " " + summary
+        else:
+            summary = tr("Even at {span}, {name} reaches {worst:.1f}.", **values) + " " + summary
+
+    second = "hdop" if criterion.factor == "pdop" else "pdop"
+    shown = {"pdop_gis": "gis", second: "second", criterion.factor: "main"}
+    lines = {style: factors[factor] for factor, style in shown.items()}
+    legend = [(style, factor_name(factor)) for factor, style in reversed(shown.items())]
+    pair = [int(factors[member][epoch]) for member in ("sat_a", "sat_b")]
+    caption = tr("Sky at {time}", time=clock.moment(planner.utc_s[epoch]))
+    if pair[0] >= 0:
+        a, b = (planner.evaluator.orbits.sats[sat] for sat in pair)
+        caption += tr(
+            "; best pair {a} and {b}, {angle:.0f}° apart",
+            a=a,
+            b=b,
+            angle=factors["pair_deg"][epoch],
+        )
+    return (
+        f'<section class="card v{entry.verdict:d}" id="p{entry.row}"><header>'
+        f'<h3>{escape(entry.label)} <span class="soft">{place}</span></h3>'
+        f"<b>{escape(verdict)}</b></header>{_windows(clock, entry)}{paragraph(summary)}"
+        f'<div class="figures"><figure>{sky_plot(planner, entry, epoch, pair)}'
+        f'<figcaption class="key">{escape(caption)}</figcaption></figure><figure>'
+        + key([*legend, ("limit", tr("limit {limit:g}", limit=criterion.max_dop))])
+        + charts.factors(lines, criterion.max_dop, entry.windows)
+        + paragraph(tr("Satellites in view"), "key")
+        + charts.satellites(factors["n_sats"])
+        + f"{charts.axis()}</figure></div></section>"
+    )
+
+
+def _windows(clock: Clock, entry: Entry) -> str:
+    if entry.verdict != Verdict.AT_TIMES:
+        return ""
+    times_s = clock.utc_s[entry.windows[:, :_MOST_WINDOWS]].T
+    spans = [f'<span class="span">{escape(clock.span(*ends))}</span>' for ends in times_s]
+    more = entry.windows.shape[1] - len(spans)
+    rest = escape(tr("and {count:,} more", count=more)) if more else ""
+    return f"<p>{escape(tr('Windows:'))} {' '.join(spans)} {rest}</p>"

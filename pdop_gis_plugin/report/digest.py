@@ -1,0 +1,84 @@
+"""What the report keeps of a layer as it streams past: counts, some names, the hardest points."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+
+from ..arrays import Array
+from ..evaluation import Antennas
+from ..planning import Plan
+
+MOST_LISTED = 300  # rows of the timeline, and names in each group
+_LONGEST_LABEL = 60
+
+
+class Verdict(IntEnum):
+    ALWAYS = 0
+    AT_TIMES = 1
+    NEVER = 2
+    UNKNOWN = 3
+
+
+@dataclass(frozen=True)
+class Entry:
+    rank: tuple[float, float, int]  # least for the hardest point
+    row: int
+    label: str
+    verdict: Verdict
+    avail_pct: float
+    windows: Array  # (2, W) first and last epochs
+    antenna: Antennas
+
+
+@dataclass
+class Digest:
+    epochs: int
+    counts: Array = field(default_factory=lambda: np.zeros(len(Verdict), dtype=int))
+    names: list[list[tuple[int, str]]] = field(default_factory=lambda: [[] for _ in Verdict])
+    hardest: list[Entry] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.usable = np.zeros(self.epochs, dtype=int)  # points at each epoch
+
+    @property
+    def judged(self) -> int:
+        return int(self.counts[: Verdict.UNKNOWN].sum())
+
+    def add(self, first_row: int, labels: Sequence[str], antennas: Antennas, plan: Plan) -> None:
+        avail_pct, windows = plan.fields["avail_pct"], plan.series.windows
+        starts = np.searchsorted(windows[0], np.arange(len(labels) + 1))
+        cases = [np.isnan(avail_pct), avail_pct == 100, np.diff(starts) > 0]
+        choices = [Verdict.UNKNOWN, Verdict.ALWAYS, Verdict.AT_TIMES]
+        verdicts = np.select(cases, choices, Verdict.NEVER)
+        self.counts += np.bincount(verdicts, minlength=len(Verdict))
+        self.usable += plan.series.usable.sum(axis=1)
+
+        def label(at: int) -> str:
+            text = " ".join(labels[at].split()) or f"#{first_row + at}"
+            return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+
+        for verdict, names in zip(Verdict, self.names):
+            for at in np.flatnonzero(verdicts == verdict)[: MOST_LISTED - len(names)].tolist():
+                why = f" ({plan.fields['dop_status'][at]})" if verdict == Verdict.UNKNOWN else ""
+                names.append((first_row + at, label(at) + why))
+
+        judged = np.flatnonzero(verdicts != Verdict.UNKNOWN)
+        # A point without a window comes first, however many scattered epochs it has.
+        ease, worst = avail_pct - 100 * (verdicts == Verdict.NEVER), -plan.fields["dop_med"]
+        for at in judged[np.lexsort((worst[judged], ease[judged]))][:MOST_LISTED].tolist():
+            self.hardest.append(
+                Entry(
+                    (ease[at], worst[at], first_row + at),
+                    first_row + at,
+                    label(at),
+                    Verdict(verdicts[at]),
+                    avail_pct[at],
+                    windows[1:, starts[at] : starts[at + 1]].copy(),
+                    antennas.take(np.array([at])),
+                )
+            )
+        self.hardest = sorted(self.hardest, key=lambda entry: entry.rank)[:MOST_LISTED]

@@ -1,0 +1,38 @@
+"""Small pieces of HTML. Whatever comes from the user passes through ``escape``."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from html import escape
+
+from ..messages import tr
+
+
+def factor_name(factor: str) -> str:
+    return {"hdop_fixh": tr("HDOP with known height"), "pdop_gis": "PDOP-GIS"}.get(
+        factor, factor.upper()
+    )
+
+
+def paragraph(text: str, style: str = "") -> str:
+    return f'<p class="{style}">{escape(text)}</p>' if style else f"<p>{escape(text)}</p>"
+
+
+def heading(text: str) -> str:
+    return f"<h2>{escape(text)}</h2>"
+
+
+def bullets(texts: Iterable[str]) -> str:
+    return "<ul>" + "".join(f"<li>{escape(text)}</li>" for text in texts) + "</ul>"
+
+
+def key(items: Iterable[tuple[str, str]]) -> str:
+    """A legend from CSS classes and their meanings."""
+    spans = (f'<span><i class="{style}"></i>{escape(text)}</span>' for style, text in items)
+    return f'<p class="key">{"".join(spans)}</p>'
+
+
+def percent(value: float) -> str:
+    """Rounded so that only all is 100% and only none is 0%."""
+    return f"{min(max(round(value), math.ceil(value / 100)), 99 + math.floor(value / 100))}%"

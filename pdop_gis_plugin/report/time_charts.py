@@ -1,0 +1,96 @@
+"""Charts over the period. They stretch to any width, while their text keeps its size."""
+
+from __future__ import annotations
+
+from html import escape
+
+import numpy as np
+
+from ..arrays import Array
+from .clock import Clock
+
+_WIDTH = 1000  # units across the period
+_MOST_POINTS = 300  # of a line
+_TICKS = 6
+
+
+def _stretched(content: str, height: float) -> str:
+    return (
+        f'<svg viewBox="0 0 {_WIDTH} {height:g}" preserveAspectRatio="none" '
+        f'aria-hidden="true">{content}</svg>'
+    )
+
+
+class TimeCharts:
+    def __init__(self, clock: Clock) -> None:
+        self._x = (clock.share(clock.utc_s) * _WIDTH).round().astype(int)
+        self._ticks = clock.ticks(_TICKS)
+        self._groups = np.unique(np.linspace(0, len(self._x) - 1, _MOST_POINTS).round().astype(int))
+
+    def axis(self) -> str:
+        labels = []
+        for share, label in self._ticks:
+            anchor = "start" if share < 0.04 else "end" if share > 0.96 else "middle"
+            labels.append(
+                f'<text x="{share:.1%}" y="12" text-anchor="{anchor}">{escape(label)}</text>'
+            )
+        return f'<svg class="axis">{"".join(labels)}</svg>'
+
+    def _grid(self, height: float) -> str:
+        lines = "".join(f"M{share * _WIDTH:.0f} 0v{height:g}" for share, _ in self._ticks)
+        return f'<path class="grid" d="{lines}"/>'
+
+    def _boxes(self, spans: Array, height: float) -> str:
+        """Path data for (2, W) epochs. Spans that touch at this scale are drawn as one."""
+        left, right = self._x[spans]
+        left = np.minimum(left, _WIDTH - 2)
+        right = np.maximum(right, left + 2)
+        opens = np.append(True, left[1:] > right[:-1])[: len(left)]
+        ends = zip(left[opens].tolist(), right[np.roll(opens, -1)].tolist())
+        return "".join(f"M{a} 0H{b}v{height:g}H{a}" for a, b in ends)
+
+    def windows(self, spans: Array) -> str:
+        boxes = f'<path class="usable" d="{self._boxes(spans, 1)}"/>'
+        return f'<div class="bar">{_stretched(boxes + self._grid(1), 1)}</div>'
+
+    def share_usable(self, shares: Array) -> str:
+        outline = self._line(shares, 1, np.minimum)
+        area = f'<path class="usable" d="{outline}V100H0"/>'
+        return f'<div class="bar tall">{_stretched(area + self._grid(100), 100)}</div>'
+
+    def _line(self, values: Array, top: float, worse: np.ufunc, steps: bool = False) -> str:
+        """Path data, broken where there is no value. Of many epochs, the worst stands for all."""
+        shown = worse.reduceat(values, self._groups)
+        y = 100 * (1 - np.clip(shown / top, 0, 1.1))
+        pieces, joined = [], False
+        for x, height, known in zip(self._x[self._groups].tolist(), y.tolist(), np.isfinite(shown)):
+            if known:
+                place = f"H{x}V{height:.0f}" if steps else f"L{x} {height:.0f}"
+                pieces.append(place if joined else f"M{x} {height:.0f}h0")
+            joined = known
+        return "".join(pieces)
+
+    def factors(self, lines: dict[str, Array], limit: float, spans: Array) -> str:
+        """``lines`` by their CSS class, over the shaded windows."""
+        largest = max(v[np.isfinite(v)].max(initial=1.0) for v in lines.values())
+        top = min(max(limit * 4 / 3, 2), max(largest, 6) * 4)
+        content = f'<path class="window" d="{self._boxes(spans, 100)}"/>' + self._grid(100)
+        if limit < top:
+            content += f'<path class="limit" d="M0 {100 * (1 - limit / top):.1f}H{_WIDTH}"/>'
+        for name, values in lines.items():
+            content += f'<path class="line {name}" d="{self._line(values, top, np.maximum)}"/>'
+        step = 2.0 ** np.ceil(np.log2(top / 4))
+        return _plot("factors", content, top, np.arange(0, top * 0.95, step).tolist())
+
+    def satellites(self, counts: Array) -> str:
+        half = max(int(np.ceil((counts.max() + 1) / 10)) * 5, 5)
+        outline = self._line(counts, 2.3 * half, np.minimum, steps=True)
+        content = f'<path class="count" d="{outline}V100H0"/>' + self._grid(100)
+        return _plot("counts", content, 2.3 * half, [0, half, 2 * half])
+
+
+def _plot(name: str, content: str, top: float, marks: list[float]) -> str:
+    levels = "".join(f"M0 {100 * (1 - mark / top):.1f}H{_WIDTH}" for mark in marks[1:])
+    labels = "".join(f'<span style="bottom:{mark / top:.0%}">{mark:g}</span>' for mark in marks)
+    chart = _stretched(f'{content}<path class="grid" d="{levels}"/>', 100)
+    return f'<div class="plot {name}">{labels}{chart}</div>'

@@ -1,0 +1,54 @@
+"""Run the algorithms on the synthetic examples, and draw the results: demo.py FOLDER."""
+
+from __future__ import annotations
+
+import shutil
+import sys
+from pathlib import Path
+
+import headless
+from examples import FOLDER, START
+from pictures import draw
+from qgis.core import QgsFillSymbol, QgsHillshadeRenderer, QgsRasterLayer, QgsVectorLayer
+
+
+def main(out: Path) -> None:
+    processing = headless.start()
+    out.mkdir(parents=True, exist_ok=True)
+    # QGIS leaves its statistics beside a raster, so it gets a copy of the terrain.
+    scene = {
+        "ORBIT_FILE": str(FOLDER / "synthetic_ephemeris.csv"),
+        "START": START,
+        "DEM": shutil.copy(FOLDER / "synthetic_valley.tif", str(out)),
+        "BUILDINGS": str(FOLDER / "synthetic_town.geojson"),
+        "HEIGHT_FIELD": "height",
+    }
+    points = {**scene, "INPUT": str(FOLDER / "synthetic_points.geojson")}
+    fix, plan, raster = (str(out / name) for name in ("fix.gpkg", "plan.gpkg", "availability.tif"))
+    processing.run("pdopgis:pointdop", {**points, "OUTPUT": fix})
+    report = {"LABEL_FIELD": "name", "REPORT": str(out / "report.html")}
+    processing.run("pdopgis:plansurvey", {**points, **report, "OUTPUT": plan})
+    fixes = QgsVectorLayer(fix, "Fix quality (synthetic data)")
+    extent = fixes.extent().buffered(90)
+    area = {"EXTENT": extent.buffered(160), "CELL_SIZE": 4}
+    processing.run("pdopgis:dopmap", {**scene, **area, "OUTPUT": raster})
+
+    town = QgsVectorLayer(scene["BUILDINGS"], "Town")
+    town.renderer().setSymbol(
+        QgsFillSymbol.createSimple({"color": "#8d8478", "outline_style": "no"})
+    )
+    relief = QgsRasterLayer(scene["DEM"], "Relief")
+    relief.setRenderer(QgsHillshadeRenderer(relief.dataProvider(), 1, 315, 55))
+    relief.renderer().setOpacity(0.4)
+    relief.dataProvider().setZoomedInResamplingMethod(relief.dataProvider().ResamplingMethod.Cubic)
+    relief.dataProvider().enableProviderResampling(True)
+    draw(out / "fix.png", [fixes, town, relief], extent)
+    availability = QgsRasterLayer(raster, "Availability (synthetic data)")
+    draw(out / "availability.png", [availability], extent)
+    print(f"In {out}: fix.gpkg, plan.gpkg and availability.tif open styled in QGIS.")
+    print("Look at fix.png, availability.png and report.html.")
+    headless.leave()
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
