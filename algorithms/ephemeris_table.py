@@ -56,7 +56,7 @@ class EphemerisTable(Algorithm):
         from .support.writing import LayerOutput
 
         start_s, offsets_s = start_time(run, Zone(run)), offsets_of_period(run, allow_instant=True)
-        orbits = chosen_orbits(run)
+        orbits = chosen_orbits(run, None if start_s is None else start_s + offsets_s)
         utc_s = settle_epochs(run, orbits, start_s, offsets_s)
         if np.diff(utc_s).max(initial=0) > MAX_GAP_S:
             run.warn(tr("With steps of over an hour, the table serves its own epochs only."))

@@ -76,8 +76,9 @@ class PointDop(Algorithm):
         points, zone, receiver = Points(run), Zone(run), run.receiver()
         start_s, field = start_time(run, zone), run.field_index("TIME_FIELD", points.source)
         own_times = None if field is None else FieldTimes(run, points.source, field, zone)
-        orbits = chosen_orbits(run)
         instant_s = np.zeros(1)
+        wanted_s = None if start_s is None else start_s + instant_s
+        orbits = chosen_orbits(run, own_times.utc_s if own_times else wanted_s)
         if orbits.is_snapshot:
             review(orbits, instant_s, run)
             if own_times or start_s is not None:

@@ -11,6 +11,7 @@ from .horizon import Horizon
 from .plan_survey import PlanSurvey
 from .point_dop import PointDop
 from .support.base import ICON
+from .support.settings import add_settings, remove_settings
 
 
 class Provider(QgsProcessingProvider):
@@ -19,6 +20,13 @@ class Provider(QgsProcessingProvider):
 
     def name(self) -> str:
         return "PDOP-GIS"
+
+    def load(self) -> bool:
+        add_settings(self.name())
+        return bool(super().load())
+
+    def unload(self) -> None:
+        remove_settings()
 
     def icon(self) -> QIcon:
         return QIcon(ICON)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+import time
+from collections.abc import Iterable, Sequence
 
+from .formats.catalogue import Catalogue, PrnTable, named_records
 from .formats.documents import Document, read_documents
-from .formats.grids import Grid
-from .formats.recognise import UnknownFormat, read_document
-from .formats.table import read_table
+from .formats.recognise import Content, UnknownFormat, read_document
 from .messages import Log, PdopGisError, tr
 from .orbits.merging import merged
 from .orbits.motion import Motion
@@ -17,39 +17,46 @@ from .orbits.plausibility import checked
 from .orbits.sky_model import Orbits
 
 
-def read_orbits(*paths: str | os.PathLike[str], log: Log | None = None) -> Orbits:
+def read_orbits(
+    *paths: str | os.PathLike[str], near_utc_s: float | None = None, log: Log | None = None
+) -> Orbits:
     """Read orbit files of any known format into one sky.
 
-    ``log`` is told what was converted or left out. Raises PdopGisError for a file that cannot
-    be used.
+    An almanac's week repeats every 19.6 years: it is put nearest to the POSIX time
+    ``near_utc_s`` or, without one, as late as is not in the future. ``log`` is told what was
+    converted or left out. Raises PdopGisError for a file that cannot be used.
     """
     log = log or Log()
     if not paths:
         raise PdopGisError(tr("Give at least one orbit file."))
-    motions = [m for path in paths for m in motions_in(str(path), read_documents(path, log), log)]
-    return merged(motions, log)
+    contents = [c for path in paths for c in contents_of(str(path), read_documents(path, log), log)]
+    return orbits_of(contents, near_utc_s, log)
 
 
-def motions_in(name: str, documents: Iterable[Document], log: Log) -> list[Motion]:
-    """The checked records of one file. An archive may hold other things beside orbits."""
-    motions: list[Motion] = []
+def contents_of(name: str, documents: Iterable[Document], log: Log) -> list[Content]:
+    """What one file holds. An archive may have other things beside orbits."""
+    contents: list[Content] = []
     strangers = []
     for document in documents:
         try:
-            motions += [checked(motion, log) for motion in read_document(document, log)]
+            contents += read_document(document, log)
         except UnknownFormat as error:
             strangers.append(error)
-    if strangers and not motions:
+    if strangers and not contents:
         raise strangers[0]
-    if not motions:
+    if not contents:
         raise PdopGisError(tr("{name} is an empty archive. Download it again.", name=name))
     for stranger in strangers:
         log.warn(tr("Passed over: {cause}", cause=stranger))
-    return motions
+    return contents
 
 
-def table_orbits(grid: Grid, log: Log) -> Orbits:
-    return merged([checked(motion, log) for motion in read_table(grid, log)], log)
+def orbits_of(contents: Sequence[Content], near_utc_s: float | None, log: Log) -> Orbits:
+    catalogues = [content for content in contents if isinstance(content, Catalogue)]
+    tables = [content for content in contents if isinstance(content, PrnTable)]
+    motions = [c.in_era(near_utc_s, time.time()) for c in contents if isinstance(c, Motion)]
+    motions += named_records(catalogues, tables, log)
+    return merged([checked(motion, log) for motion in motions], log)
 
 
 def nominal_orbits() -> Orbits:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 from .messages import PdopGisError, quoted, tr
 
@@ -60,6 +61,11 @@ def satellite_name(text: str, system: str | None = None) -> str | None:
     elif letter == "S" and 120 <= number <= 158:
         number -= 100
     return f"{letter}{number:02d}" if letter and number else None
+
+
+def qzss_is_healthy(word: Any) -> Any:
+    """The bit 32 is L1. Of L1C/A (16) and L1C/B (1) one is always switched off."""
+    return (word & 32 == 0) & (word & 17 != 17)
 
 
 def _system_of_prn(number: int) -> str | None:

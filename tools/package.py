@@ -19,7 +19,7 @@ MAX_BYTES = 25_000_000
 
 _SHIPPED = ("__init__.py", "LICENSE", "README.md", "algorithms", "pdop_gis_plugin", "resources")
 # What the plugin never imports of the bundled libraries, and the repository's scan would flag.
-_UNUSED = re.compile(r"sgp4/(tests|omm|wulfgar)\.py|defusedxml/(?!__init__|common|ElementTree)")
+_UNUSED = re.compile(r"sgp4/(tests|omm|wulfgar)\.py")
 _REQUIRED_KEYS = ("name", "version", "qgisMinimumVersion", "description", "about", "author")
 _UPLOAD_KEYS = ("repository", "tracker", "homepage", "email")
 _FORBIDDEN = re.compile(r"(^|/)(\.|__pycache__|__MACOSX)|\.(pyc|so|dll|pyd|exe|dylib|sh)$")

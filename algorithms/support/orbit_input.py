@@ -1,18 +1,22 @@
-"""Orbits from the parameters: a table, files or the nominal constellations."""
+"""Orbits from the parameters: a table, files, a download or the nominal constellations."""
 
 from __future__ import annotations
 
 import os
 from itertools import chain
 
+import numpy as np
 from qgis.core import QgsFeatureRequest, QgsProviderRegistry, QgsVectorLayer
 
+from ...pdop_gis_plugin.arrays import Array
 from ...pdop_gis_plugin.formats.grids import Grid
-from ...pdop_gis_plugin.loading import nominal_orbits, read_orbits, table_orbits
+from ...pdop_gis_plugin.formats.recognise import read_grid
+from ...pdop_gis_plugin.loading import nominal_orbits, orbits_of, read_orbits
 from ...pdop_gis_plugin.messages import PdopGisError, listing, tr
 from ...pdop_gis_plugin.orbits.coverage import nominal_notice
 from ...pdop_gis_plugin.orbits.sky_model import Orbits
 from ...pdop_gis_plugin.satellites import SYSTEMS, satellite_list
+from .download import downloaded_orbits
 from .reading import all_features
 from .run import Run
 from .times import as_text
@@ -20,7 +24,10 @@ from .times import as_text
 _GIVEN, _DOWNLOAD, _NOMINAL = range(3)
 
 
-def chosen_orbits(run: Run) -> Orbits:
+def chosen_orbits(run: Run, utc_s: Array | None) -> Orbits:
+    """``utc_s`` is the times in use, which choose what to download and an almanac's era."""
+    known_s = np.zeros(0) if utc_s is None else utc_s[np.isfinite(utc_s)]
+    near_s = float(np.median(known_s)) if len(known_s) else None
     systems = "".join(list(SYSTEMS)[index] for index in run.choices("SYSTEMS"))
     excluded = satellite_list(run.text("EXCLUDE"))
     files = run.files("ORBIT_FILE") + run.files("ORBIT_FILES")
@@ -30,7 +37,7 @@ def chosen_orbits(run: Run) -> Orbits:
     if source == _NOMINAL:
         orbits = nominal_orbits()
     elif source == _DOWNLOAD:
-        raise PdopGisError(tr("This version cannot download orbits. Give an orbit file."))
+        orbits = downloaded_orbits(run, known_s, systems)
     elif files and has_table:
         raise PdopGisError(
             tr(
@@ -39,7 +46,7 @@ def chosen_orbits(run: Run) -> Orbits:
             )
         )
     elif files or has_table:
-        orbits = read_orbits(*files, log=run) if files else _table(run)
+        orbits = read_orbits(*files, near_utc_s=near_s, log=run) if files else _table(run, near_s)
     else:
         raise PdopGisError(
             tr(
@@ -56,12 +63,12 @@ def chosen_orbits(run: Run) -> Orbits:
     return orbits.select(systems, excluded)
 
 
-def _table(run: Run) -> Orbits:
+def _table(run: Run, near_s: float | None) -> Orbits:
     given = run.raw("EPHEMERIS")
     path = os.fspath(given) if isinstance(given, (str, os.PathLike)) else ""
     layer = None if isinstance(given, os.PathLike) else run.layer("EPHEMERIS")
     if layer is None and path:
-        return read_orbits(path, log=run)
+        return read_orbits(path, near_utc_s=near_s, log=run)
     if layer is not None and layer.providerType() in ("ogr", "delimitedtext"):
         # QGIS's readers mangle decimal commas, titles and UTF-16, so we read such files ourselves,
         # unless the user has made the layer differ from its file.
@@ -70,7 +77,7 @@ def _table(run: Run) -> Orbits:
         as_saved = not (layer.subsetString() or layer.isModified() or run.is_partial("EPHEMERIS"))
         if is_text and as_saved and os.path.isfile(address.get("path", "")):
             try:
-                return read_orbits(address["path"], log=run)
+                return read_orbits(address["path"], near_utc_s=near_s, log=run)
             except PdopGisError:
                 if not _has_own_fields(layer):
                     raise
@@ -88,4 +95,4 @@ def _layer_rows(run: Run) -> Orbits:
     request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
     rows = (list(map(as_text, f.attributes())) for f in all_features(run, source, request))
     grid = Grid.of_rows(source.sourceName(), chain([source.fields().names()], rows), first_line=0)
-    return table_orbits(grid, run)
+    return orbits_of(read_grid(grid, run), None, run)

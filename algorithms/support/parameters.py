@@ -61,7 +61,7 @@ def points() -> Parameter:
 
 
 def orbits(several_files: bool = False) -> list[Parameter]:
-    formats = tr("RINEX navigation, SP3 or an ephemeris table; plain or compressed.")
+    formats = tr("RINEX navigation, SP3, an almanac, TLE, OMM or a table; plain or compressed.")
     if several_files:
         kind = QgsProcessing.SourceType.TypeFile
         files = QgsProcessingParameterMultipleLayers(
@@ -92,7 +92,10 @@ def orbits(several_files: bool = False) -> list[Parameter]:
     return [
         described(
             QgsProcessingParameterEnum("ORBIT_SOURCE", tr("Orbits"), sources, defaultValue=0),
-            tr("Where the satellites' positions come from."),
+            tr(
+                "Where the satellites' positions come from. The download needs the internet, and "
+                "also finds the orbits of past days."
+            ),
         ),
         *given,
         described(systems, tr("The systems that your receiver tracks.")),

@@ -46,7 +46,7 @@ _PATTERNS = {
     "i": ["ideg", f"(i|inc|incl|inclination){_ANGLE}"],
     "raan": ["raandeg", f"(raan|raofascnode|rightascension){_ANGLE}"],
     "node_lon": ["nodelondeg", f"(nodelon|nodelongitude|lan){_ANGLE}"],
-    "argp": ["argpdeg", f"(argp|aop|w|argof?(perigee|pericenter)|argumentofperigee){_ANGLE}"],
+    "argp": ["argpdeg", f"(argp|aop|w|arg(of)?(perigee|pericenter)|argumentofperigee){_ANGLE}"],
     "m": ["mdeg", f"(m|m0|ma|meananomaly){_ANGLE}"],
 }  # fmt: skip
 
@@ -71,7 +71,11 @@ def _ranks(name: str) -> dict[str, int]:
 def header_score(row: Row) -> int:
     """How much a row looks like the header of an ephemeris table."""
     roles = {role for cell in row[:1000] for role in _ranks(cell[:200])}
-    return len(roles) + 2 * len(roles & {"x", "y", "z"})
+    return len(roles) + 2 * len(roles & {"x", "y", "z", "argp"})
+
+
+def best_header_score(rows: list[Row]) -> float:
+    return max(map(header_score, rows), default=0)
 
 
 class Header:

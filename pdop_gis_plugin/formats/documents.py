@@ -50,10 +50,18 @@ class Document:
     def stream(self) -> IO[str]:
         return io.TextIOWrapper(io.BytesIO(self.data), self.encoding, "replace", newline="\n")
 
-    def lines(self) -> Iterator[tuple[int, str]]:
+    def lines(self, log: Log) -> Iterator[tuple[int, str]]:
         """The lines that are not blank, with their numbers."""
-        numbered = enumerate(self.stream(), start=1)
-        return ((number, line.rstrip()) for number, line in numbered if not line.isspace())
+        for number, line in enumerate(self.stream(), start=1):
+            if number % 4096 == 0:
+                log.check()
+            if not line.isspace():
+                yield number, line[:1000].rstrip()
+
+    @property
+    def terminated(self) -> bool:
+        """Whether the last line has its line feed. A cut-off file's seldom has."""
+        return self.data[-1000:].rstrip(b" \t").endswith(b"\n")
 
     @property
     def head(self) -> str:

@@ -72,8 +72,7 @@ def text_grid(document: Document, score: Callable[[list[Row]], float]) -> Grid:
         return score([_split(line, separator) for line in sample])
 
     separator = max(_SEPARATORS, key=merit)
-    terminated = document.data.rstrip(b" \t").endswith(b"\n")
-    return Grid(document.name, _chunks(document, separator), terminated, separator == " ")
+    return Grid(document.name, _chunks(document, separator), document.terminated, separator == " ")
 
 
 def _split(line: str, separator: str) -> Row:

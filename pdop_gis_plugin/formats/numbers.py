@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Array
 
 _TIDY = str.maketrans("−–Dd_", "--ee?", " \u00a0\u202f\u2009'’°")
+_PLAIN = str.maketrans("−Dd,_", "-ee.?")
 # What can only be read with this decimal mark: "1,5" or "1.234.567", but not "1,234".
 _PROOF = {
     mark: re.compile(
@@ -61,3 +62,12 @@ class NumberReader:
             return float(text.replace(",", "."))
         except ValueError:
             return np.nan
+
+
+def number(text: str | None) -> float:
+    """One number of a format that groups no digits; NaN for what is no finite number."""
+    try:
+        value = float((text or "").strip().translate(_PLAIN))
+    except ValueError:
+        return np.nan
+    return value if abs(value) < 1e15 else np.nan

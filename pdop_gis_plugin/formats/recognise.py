@@ -3,37 +3,65 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Union
 
-from ..messages import Log, PdopGisError, tr
+from ..messages import Log, PdopGisError, quoted, tr
 from ..orbits.motion import Motion
+from . import agp_agl, galileo_xml, omm, prn_table, rinex, sem, sp3, tle, yuma
+from .catalogue import Catalogue, PrnTable
+from .columns import Header, best_header_score, header_score
 from .documents import Document
-from .rinex import is_rinex, read_rinex
-from .sp3 import is_sp3, read_sp3
+from .grids import Grid, text_grid
 from .spreadsheet import sheet_grid
-from .table import best_header_score, is_table, read_table, read_text_table
+from .table import read_table
 
-Reader = Callable[[Document, Log], list[Motion]]
+Content = Union[Motion, Catalogue, PrnTable]
+Reader = Callable[[Document, Log], Sequence[Content]]
 
-_BY_HEAD: list[tuple[Callable[[str], bool], Reader]] = [
-    (is_rinex, read_rinex),
-    (is_sp3, read_sp3),
+# These are read record by record, and real ones are small: a whole catalogue as XML has 60 MB.
+MAX_RECORD_BYTES = 128 << 20
+MAX_RECORD_LINES = 2_000_000
+
+_IN_BULK: list[tuple[Callable[[str], bool], Reader]] = [
+    (rinex.is_rinex, rinex.read_rinex),
+    (sp3.is_sp3, sp3.read_sp3),
+]
+_BY_RECORD: list[tuple[Callable[[str], bool], Reader]] = [
+    (galileo_xml.is_galileo_xml, galileo_xml.read_galileo_xml),
+    (omm.is_omm_xml, omm.read_omm_xml),
+    (omm.is_omm_json, omm.read_omm_json),
+    (omm.is_omm_kvn, omm.read_omm_kvn),
+    (yuma.is_yuma, yuma.read_yuma),
+    (sem.is_sem, sem.read_sem),
+    (agp_agl.is_agp, agp_agl.read_agp),
+    (agp_agl.is_agl, agp_agl.read_agl),
+    (tle.is_tle, tle.read_tle),
 ]
 _WEB_PAGE = re.compile(r"<(!doctype html|html|head|body|title)\b", re.IGNORECASE)
+_LEAST_HEADER_SCORE = 3
 
 
 class UnknownFormat(PdopGisError):
     """A document that holds no orbits in any known format."""
 
 
-def read_document(document: Document, log: Log) -> list[Motion]:
+def read_grid(grid: Grid, log: Log) -> Sequence[Content]:
+    names, body = grid.split_header(header_score)
+    if omm.is_omm_header(names):
+        return omm.read_omm_table(grid, names, body, log)
+    return read_table(grid, Header(grid.name, names), body, log)
+
+
+def read_document(document: Document, log: Log) -> Sequence[Content]:
     if document.container:
         with sheet_grid(document, best_header_score) as grid:
-            return read_table(grid, log)
+            return read_grid(grid, log)
     name, head = document.name, document.head
-    if not document.data.strip():
+    if not document.data or document.data.isspace():
         raise UnknownFormat(tr("{name} is empty. Download or copy it again.", name=name))
-    if head.lstrip().startswith("<") and _WEB_PAGE.search(head):
+    is_orbit_xml = galileo_xml.is_galileo_xml(head) or omm.is_omm_xml(head)
+    if head.lstrip().startswith("<") and _WEB_PAGE.search(head) and not is_orbit_xml:
         raise UnknownFormat(
             tr(
                 "{name} is a web page (HTML), not orbits. The server probably sent a login or "
@@ -41,16 +69,39 @@ def read_document(document: Document, log: Log) -> list[Motion]:
                 name=name,
             )
         )
-    for recognises, read in _BY_HEAD:
+    for recognises, read in _IN_BULK:
         if recognises(head):
             return read(document, log)
-    if "\0" not in head and is_table(document):
-        return read_text_table(document, log)
+    for recognises, read in _BY_RECORD:
+        if recognises(head):
+            return read(_small(document), log)
+    if "\0" not in head:
+        header, _ = text_grid(document, best_header_score).split_header(header_score)
+        if header_score(header) >= _LEAST_HEADER_SCORE:
+            return read_grid(text_grid(document, best_header_score), log)
+        if prn_table.is_prn_table(head):
+            return prn_table.read_prn_table(_small(document), log)
     raise UnknownFormat(
         tr(
-            "{name} is in no known orbit format. Give one of these, plain, gzipped, zipped or as "
-            ".Z: RINEX navigation, SP3, or a table with the columns sat, time_utc, x_m, y_m and "
-            "z_m.",
+            "{name} is in no known orbit format: it begins {start}. Give one of these, plain, "
+            "gzipped, zipped or as .Z: RINEX navigation, SP3, an almanac (YUMA, SEM, Galileo XML, "
+            "AGP, AGL), TLE, OMM (JSON, CSV, XML, KVN), or a table with the columns sat, "
+            "time_utc, x_m, y_m and z_m.",
             name=name,
+            start=quoted(head.strip().partition("\n")[0]),
         )
     )
+
+
+def _small(document: Document) -> Document:
+    if len(document.data) > MAX_RECORD_BYTES or document.data.count(b"\n") > MAX_RECORD_LINES:
+        raise PdopGisError(
+            tr(
+                "{name} is too large: an almanac or catalogue may have {size} MB and {lines:,} "
+                "lines. Give only the navigation satellites.",
+                name=document.name,
+                size=MAX_RECORD_BYTES >> 20,
+                lines=MAX_RECORD_LINES,
+            )
+        )
+    return document

@@ -13,7 +13,7 @@ from ..messages import Log, PdopGisError, listing, tr
 from ..orbits.kepler import Kepler, elements
 from ..orbits.motion import BROADCAST, EARTH_MU_M3_S2, EARTH_RATE_RAD_S, Motion, nearest
 from ..orbits.state_vector import StateVector
-from ..satellites import satellite_name
+from ..satellites import qzss_is_healthy, satellite_name
 from ..timescales import DAY_S, GPS_EPOCH_S, WEEK_S, calendar_s, to_gps
 from .damage import Damage, cut_off
 from .documents import Document
@@ -220,9 +220,8 @@ def _kepler_health(records: _Records) -> tuple[Array, Array]:
     # CNAV has a bit for each of L1, L2 and L5. L5 stays flagged while it is pre-operational.
     civil = records.of("GJ") & (records.message == b"CNAV")
     healthy[civil] = word[civil] & 0b100 == 0
-    # QZSS LNAV: the top bit is L1. Of L1C/A (16) and L1C/B (1) one is always switched off.
     qzss = records.of("J") & ~modern
-    healthy[qzss] = (word[qzss] & 32 == 0) & (word[qzss] & 17 != 17)
+    healthy[qzss] = qzss_is_healthy(word[qzss])
     # Galileo's F/NAV knows only E5a, so the I/NAV record beside it has a say.
     galileo = records.of("E")
     f_nav = galileo.copy()

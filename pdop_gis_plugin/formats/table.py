@@ -1,41 +1,76 @@
-"""The ephemeris table: positions over time, or one snapshot."""
+"""The ephemeris table: positions over time, one snapshot, or Keplerian elements."""
 
 from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import Array
 from ..messages import Log, PdopGisError, quoted, tr
 from ..names import NOMINAL_NOTE
-from ..orbits.motion import NOMINAL, POSITIONS, SNAPSHOT, Motion
-from ..orbits.plausibility import RADIUS_RANGE_M
+from ..orbits.kepler import COLUMNS, Kepler, elements, node_drift_rad_s
+from ..orbits.motion import ELEMENTS, NOMINAL, POSITIONS, SNAPSHOT, Motion
+from ..orbits.plausibility import RADIUS_RANGE_M, in_radians
 from ..orbits.sampled import Sampled, Snapshot
-from .columns import Header, header_score, squashed
-from .documents import Document
-from .grids import Grid, Row, text_grid
+from ..timescales import sidereal_angle_rad, to_utc
+from .columns import ELEMENT_ROLES, Header, squashed
+from .grids import Chunk, Grid
 from .table_rows import Rows, read_rows
 
 # Rows for two signals of one satellite differ by metres, as their signals left at other times.
 _SAME_PLACE_M = 1000.0
-_LEAST_SCORE = 3
 
 
-def best_header_score(rows: list[Row]) -> float:
-    return max(map(header_score, rows), default=0)
+def read_table(grid: Grid, header: Header, body: Iterator[Chunk], log: Log) -> list[Motion]:
+    has_elements = sum(map(header.has, ELEMENT_ROLES)) > 1 + sum(map(header.has, "xyz"))
+    read = _elements if has_elements and not header.has(*"xyz") else _positions
+    return [read(grid, header, body, log)]
 
 
-def is_table(document: Document) -> bool:
-    header, _ = text_grid(document, best_header_score).split_header(header_score)
-    return header_score(header) >= _LEAST_SCORE
+def _elements(grid: Grid, header: Header, body: Iterator[Chunk], log: Log) -> Motion:
+    node = "node_lon" if header.has("node_lon") and not header.has("raan") else "raan"
+    header.require("sat", *ELEMENT_ROLES, node)
+    rows = read_rows(grid, header, body, (*ELEMENT_ROLES, node), log)
+    if rows.epoch_s is None:
+        raise PdopGisError(
+            tr("{name}: elements need their time. Add a column epoch_utc.", name=grid.name)
+        )
+    a_m, unit = _in_metres(rows.values[:, :1], [header.name("a")])
+    names = [header.name(role) for role in (*ELEMENT_ROLES[2:], node)]
+    to_rad = [1 if "rad" in name.lower() else np.pi / 180 for name in names]
+    tilt, perigee, anomaly, ascending = (np.clip(rows.values[:, 2:], -1e6, 1e6) * to_rad).T
+    log.info(
+        tr(
+            "{name}: {description}; the axis from {axis}, in {unit}; angles from {columns}.",
+            name=grid.name,
+            description=rows.description,
+            axis=quoted(header.name("a")),
+            unit=unit,
+            columns=", ".join(map(quoted, names)),
+        )
+    )
+    data = elements(
+        a=a_m[:, 0],
+        e=rows.values[:, 1],
+        inclination=tilt,
+        node=ascending,
+        earth_angle=sidereal_angle_rad(to_utc(rows.epoch_s)) * (node == "raan"),
+        perigee=perigee,
+        anomaly=anomaly,
+    )
+    healthy = np.ones(len(data), dtype=bool)
+    with np.errstate(all="ignore"):  # impossible elements are left out later, and logged
+        given = Kepler(ELEMENTS, grid.name, rows.sat, rows.epoch_s, data, healthy, rows.line)
+        data = in_radians(given, log).data
+        data[:, COLUMNS.index("node_rate")] = node_drift_rad_s(*data[:, :3].T)
+        motion = replace(given, data=data)
+        _require_agreement(motion, motion.move(np.arange(len(data)), np.zeros(len(data))), rows)
+    return motion
 
 
-def read_text_table(document: Document, log: Log) -> list[Motion]:
-    return read_table(text_grid(document, best_header_score), log)
-
-
-def read_table(grid: Grid, log: Log) -> list[Motion]:
-    names, body = grid.split_header(header_score)
-    header = Header(grid.name, names)
+def _positions(grid: Grid, header: Header, body: Iterator[Chunk], log: Log) -> Motion:
     header.require("sat", "x", "y", "z")
     rows = read_rows(grid, header, body, "xyz", log)
     xyz_m, unit = _in_metres(rows.values, [header.name(axis) for axis in "xyz"])
@@ -59,8 +94,8 @@ def read_table(grid: Grid, log: Log) -> list[Motion]:
     placed = np.flatnonzero(xyz_m.any(axis=1))
     if 0 < len(placed) < len(xyz_m):
         motion = motion.take(placed)
-    _require_agreement(motion, rows)
-    return [motion]
+    _require_agreement(motion, motion.data, rows)
+    return motion
 
 
 def _in_metres(values: Array, names: list[str]) -> tuple[Array, str]:
@@ -76,7 +111,7 @@ def _in_metres(values: Array, names: list[str]) -> tuple[Array, str]:
     return values * factors, ", ".join(dict.fromkeys(units.get(f, f"{f:g} m") for f in factors))
 
 
-def _require_agreement(motion: Motion, rows: Rows) -> None:
+def _require_agreement(motion: Motion, positions_m: Array, rows: Rows) -> None:
     """Rows that repeat a satellite and time must give the same position."""
     if sum(map(len, motion.tracks)) == len(motion.sat):
         return
@@ -84,7 +119,7 @@ def _require_agreement(motion: Motion, rows: Rows) -> None:
     a, b = order[:-1], order[1:]
     repeated = (motion.sat[a] == motion.sat[b]) & (motion.epoch_s[a] == motion.epoch_s[b])
     a, b = a[repeated], b[repeated]
-    apart = np.linalg.norm(motion.data[a] - motion.data[b], axis=1) > _SAME_PLACE_M
+    apart = np.linalg.norm(positions_m[a] - positions_m[b], axis=1) > _SAME_PLACE_M
     if apart.any():
         first, second = a[apart.argmax()], b[apart.argmax()]
         remedy = tr("Delete the wrong row, give the times in full, or add a 'system' column.")

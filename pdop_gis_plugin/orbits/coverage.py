@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 import numpy as np
 
 from ..arrays import Array
 from ..messages import Log, PdopGisError, listing, tr
 from ..satellites import SYSTEMS
 from ..timescales import DAY_S, iso, to_utc
-from .motion import MAX_AGE_S
+from .motion import CATALOGUE, MAX_AGE_S
 from .sky_model import Orbits
 
 STALE_DAYS = 14
@@ -64,17 +66,41 @@ def review(orbits: Orbits, utc_s: Array, log: Log) -> None:
         return
     times_s = np.unique(utc_s)
     times_s = times_s[np.linspace(0, len(times_s) - 1, min(len(times_s), 48)).astype(int)]
-    positions_m, age_s, unhealthy = orbits.locate(times_s)
+    positions_m, age_s, unhealthy, source = orbits.locate(times_s)
     sats = np.array(orbits.sats)
     if unhealthy.any():
         names = listing(sats[unhealthy.any(axis=0)], 30)
         log.info(tr("Left out while flagged unhealthy: {sats}.", sats=names))
     present = np.isfinite(positions_m[..., 0])
+    _review_sources(orbits, np.where(present, source, -1), log)
     if any(motion.extrapolates for motion in orbits.motions) and present.any():
         _review_age(np.where(present, age_s, np.nan)[present.any(axis=1)], sats, log)
     for letter in dict.fromkeys(sat[0] for sat in orbits.sats):
         columns = sats.astype("U1") == letter
         _review_count(letter, np.isfinite(age_s[:, columns]), present[:, columns], log)
+
+
+def _review_sources(orbits: Orbits, source: Array, log: Log) -> None:
+    counts: Counter[str] = Counter()
+    for index, motion in enumerate(orbits.motions):
+        count = int((source == index).any(axis=0).sum())
+        counts[motion.source] += count
+        if count and motion.kind == CATALOGUE:
+            log.warn(
+                tr(
+                    "{source} has no health flags, and such lists hold spare and retired "
+                    "satellites. The factors may come out too good: exclude those not in service.",
+                    source=motion.source,
+                )
+            )
+    if len(counts) > 1:
+        log.info(
+            tr(
+                "Where sources overlap, precise orbits and tables win over broadcast orbits, then "
+                "almanacs, then catalogues, unless days older. Satellites from each: {counts}.",
+                counts=listing(f"{name}: {count}" for name, count in counts.items()),
+            )
+        )
 
 
 def _review_age(age_s: Array, sats: Array, log: Log) -> None:

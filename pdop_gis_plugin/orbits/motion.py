@@ -9,7 +9,7 @@ from typing import ClassVar, NamedTuple, TypeVar
 import numpy as np
 
 from ..arrays import Array
-from ..timescales import DAY_S
+from ..timescales import DAY_S, WEEK_S
 
 EARTH_RATE_RAD_S = 7.2921151467e-5
 EARTH_MU_M3_S2 = 3.986004418e14
@@ -31,6 +31,9 @@ SNAPSHOT = Kind("snapshot", 0.0)
 PRECISE = Kind("SP3 precise orbits", 0.0)
 POSITIONS = Kind("table of positions", 0.01)
 BROADCAST = Kind("RINEX broadcast orbits", 0.1, has_health=True)
+ELEMENTS = Kind("table of elements", 1.0)
+ALMANAC = Kind("almanac", 2.0, has_health=True)
+CATALOGUE = Kind("TLE or OMM catalogue", 3.0)
 NOMINAL = Kind("nominal constellations", 1000.0)
 
 
@@ -45,6 +48,7 @@ class Motion:
     data: Array  # (N, K)
     healthy: Array  # (N,)
     line: Array  # (N,) where each record starts in its source
+    era_s: float = 0.0  # where the week number rolls over, the epochs are known only modulo this
 
     extrapolates: ClassVar[bool] = True
 
@@ -58,6 +62,15 @@ class Motion:
 
     def take(self: Self, rows: Array) -> Self:
         return replace(self, **{name: getattr(self, name)[rows] for name in _COLUMNS})
+
+    def in_era(self: Self, near_s: float | None, now_s: float) -> Self:
+        """In the era nearest a time or, without one, in the latest that is not in the future."""
+        if not self.era_s:
+            return self
+        # An almanac's epoch lies some days after its issue.
+        aim_s = now_s + WEEK_S - self.era_s / 2 if near_s is None else near_s
+        eras = np.round((aim_s - self.epoch_s) / self.era_s)
+        return replace(self, epoch_s=self.epoch_s + eras * self.era_s, era_s=0.0)
 
     def joined(self: Self, others: list[Self]) -> Self:
         parts = [self, *others]

@@ -41,13 +41,23 @@ def fits_design(letters: Array, a_m: Array, e: Array, inclination_deg: Array) ->
     return fits
 
 
+def medium_orbit_system(a_m: Array, e: Array) -> Array:
+    """The system whose medium orbits have this size, or an empty text."""
+    letters = np.full(len(a_m), "")
+    for letter in "GREC":
+        low_km, high_km = DESIGNS[letter][0][:2]
+        fits = (a_m >= low_km * 1e3) & (a_m <= high_km * 1e3) & (e <= MAX_ECCENTRICITY[letter])
+        letters[fits] = letter
+    return letters
+
+
 def checked(motion: Motion, log: Log) -> Motion:
     """Convert a known wrong unit, leave out stray records, and refuse what is no GNSS orbit."""
     with np.errstate(all="ignore"):
         if not motion.extrapolates:
             return _checked_positions(motion, log)
         if isinstance(motion, Kepler):
-            motion = _in_radians(motion, log)
+            motion = in_radians(motion, log)
         a_m, e, inclination_deg = motion.shape()
         fits = fits_design(motion.sat.astype("U1"), a_m, e, inclination_deg)
         everyone = np.arange(len(fits))
@@ -114,7 +124,7 @@ def _without(motion: Motion, strays: Array, log: Log) -> Motion:
     return motion.take(~strays)
 
 
-def _in_radians(motion: Kepler, log: Log) -> Kepler:
+def in_radians(motion: Kepler, log: Log) -> Kepler:
     """Undo angles written in another unit than the format's, system by system."""
     units = [
         (1.0, ""),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +21,29 @@ _DENSE_STEP_S = 60.0
 _HEALTH_HOLDS_S = 14 * DAY_S
 
 
+class Located(NamedTuple):
+    """Satellites at some times. All but the positions are (times, sats)."""
+
+    positions_m: Array
+    age_s: Array  # of the record behind each position
+    unhealthy: Array
+    source: Array  # the motion that won, or -1
+
+
+def require_few(motions: Sequence[Motion]) -> None:
+    count = len({sat for motion in motions for sat in motion.sats})
+    if count > MAX_SATELLITES:
+        raise PdopGisError(
+            tr(
+                "{source} names {count} satellites; the limit is {limit}. Check that the "
+                "satellite column holds names like G05.",
+                source=listing(dict.fromkeys(motion.source for motion in motions), 4),
+                count=count,
+                limit=MAX_SATELLITES,
+            )
+        )
+
+
 class Orbits:
     """Satellite positions at any time that the sources reach.
 
@@ -33,16 +57,6 @@ class Orbits:
         self.is_nominal = any(motion.kind.name == NOMINAL.name for motion in motions)
         self.is_snapshot = any(motion.kind == SNAPSHOT for motion in motions)
         self.source = listing(dict.fromkeys(motion.source for motion in motions), 4)
-        if len(self.sats) > MAX_SATELLITES:
-            raise PdopGisError(
-                tr(
-                    "{source} names {count} satellites; the limit is {limit}. Check that the "
-                    "satellite column holds names like G05.",
-                    source=self.source,
-                    count=len(self.sats),
-                    limit=MAX_SATELLITES,
-                )
-            )
         self._columns = [np.searchsorted(self.sats, motion.sats) for motion in motions]
         self.spans_s = _united(np.concatenate([motion.spans() for motion in motions]))
 
@@ -89,30 +103,31 @@ class Orbits:
         times_s = np.atleast_1d(np.asarray(utc_s, dtype=float))
         positions_m = np.empty((len(times_s), len(self.sats), 3))
         for part in slices(len(times_s), _TIMES_AT_ONCE):
-            positions_m[part] = self.locate(times_s[part])[0]
+            positions_m[part] = self.locate(times_s[part]).positions_m
         return positions_m
 
-    def locate(self, utc_s: Array) -> tuple[Array, Array, Array]:
-        """Positions, the age in seconds of the record behind each, and who is unhealthy."""
+    def locate(self, utc_s: Array) -> Located:
         gps_s = to_gps(utc_s)
         shape = len(gps_s), len(self.sats)
         positions_m = np.full((*shape, 3), np.nan)
         best_days, age_s, flag_age_s = np.full((3, *shape), np.inf)
         flagged = np.zeros(shape, dtype=bool)
-        for motion, columns in zip(self.motions, self._columns):
+        source = np.full(shape, -1)
+        for index, (motion, columns) in enumerate(zip(self.motions, self._columns)):
             xyz, ages_s, healthy = motion.locate(gps_s)
             days = motion.kind.handicap_days + ages_s / DAY_S
             wins = days < best_days[:, columns]
             positions_m[:, columns] = np.where(wins[..., None], xyz, positions_m[:, columns])
             best_days[:, columns] = np.where(wins, days, best_days[:, columns])
             age_s[:, columns] = np.where(wins, ages_s, age_s[:, columns])
+            source[:, columns] = np.where(wins, index, source[:, columns])
             if motion.kind.has_health:
                 fresher = ages_s < flag_age_s[:, columns]
                 flagged[:, columns] = np.where(fresher, ~healthy, flagged[:, columns])
                 flag_age_s[:, columns] = np.minimum(ages_s, flag_age_s[:, columns])
         flagged &= flag_age_s <= age_s + _HEALTH_HOLDS_S
         positions_m[flagged] = np.nan
-        return positions_m, age_s, flagged
+        return Located(positions_m, age_s, flagged, source)
 
     def dense_positions(self, utc_s: Array) -> Array:
         """``positions`` for many times close together, by a cubic through whole minutes.

@@ -4,6 +4,7 @@ import headless
 import pytest
 import synthetic
 from layers import Feedback
+from loopback import set_addresses
 from qgis.core import QgsProject
 
 
@@ -11,6 +12,7 @@ from qgis.core import QgsProject
 def plugin(qgis_app, qgis_processing):
     plugin = headless.import_plugin().classFactory(None)
     plugin.initGui()
+    set_addresses(BROADCAST="", ALMANAC="", CATALOGUE="")  # no test may reach a real service
     yield plugin
     plugin.unload()
     gc.collect()  # layers in caught exceptions must go before QGIS does

@@ -6,7 +6,6 @@ import pytest
 import synthetic
 from layers import column, legend_labels, memory, opened, rows
 from qgis.core import (
-    Qgis,
     QgsDateTimeRange,
     QgsFeatureRequest,
     QgsProcessingException,
@@ -135,8 +134,7 @@ def test_files_open_styled_and_the_time_slider_shows_one_epoch(run, sheltered, t
     assert labels[7].startswith("No value")
     series, context = opened(paths["SERIES"]), QgsVectorLayerTemporalContext()
     context.setLayer(series)
-    if Qgis.QGIS_VERSION_INT < 34000:  # 3.22 resets a file's time settings after opening it
-        series.loadDefaultStyle()
+    series.loadDefaultStyle()  # QGIS resets a file's time settings just after opening it
     begin = QDateTime.fromString("2024-03-15T12:20:00Z", Qt.DateFormat.ISODate)
     frame = QgsDateTimeRange(begin, begin.addSecs(300), True, False)
     shown = series.temporalProperties().createFilterString(context, frame)
