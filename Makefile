@@ -6,7 +6,7 @@ PROFILE ?= default
 METADATA = $(foreach key,REPOSITORY TRACKER HOMEPAGE EMAIL,$(if $($(key)),--set '$(key)=$($(key))'))
 
 PYTHON = $(ENVS)/test/bin/python
-export PYTHONPATH := $(CURDIR)/tools:$(CURDIR)/tests/support$(if $(PYTHONPATH),:$(PYTHONPATH))
+export PYTHONPATH := $(CURDIR)/tools:$(CURDIR)/tests/support:$(CURDIR)/validation$(if $(PYTHONPATH),:$(PYTHONPATH))
 export ENVS
 
 .PHONY: demo test package install lint bench validate fuzz examples texts clean qgis peers
@@ -37,7 +37,7 @@ bench: peers
 	$(PYTHON) benchmarks/run.py $(ARGS)
 
 validate: peers
-	$(ENVS)/peers/bin/python validation/run.py $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(ENVS)/peers/bin/python validation/run.py $(ARGS)
 
 fuzz:
 	@tools/make_env.sh $(ENVS)/fuzz requirements/fuzz.txt requirements/bundled.txt

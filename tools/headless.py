@@ -52,5 +52,6 @@ def leave(code: int = 0) -> None:
     """End the process without Qt's teardown, which can crash after the work is done."""
     sys.stdout.flush()
     sys.stderr.flush()
-    _keep_alive[0].cleanup()  # type: ignore[attr-defined]
+    for profile in _keep_alive[:1]:
+        profile.cleanup()  # type: ignore[attr-defined]
     os._exit(code)

@@ -90,13 +90,7 @@ def _corners(grid: Grid, log: Log) -> tuple[Array, Array]:
             )
         )
     columns = _columns(name, header, body[numeric[0]][1])
-    numeric = [at for at in numeric if set(columns) <= set(_numbers_in(body[at][1]))] or numeric
-    # Words above and below the numbers are a title and a legend. Anything else must be readable.
-    body = [
-        (line, row)
-        for at, (line, row) in enumerate(body)
-        if numeric[0] <= at <= numeric[-1] or _NUMBER.fullmatch(next(filter(None, row)).strip())
-    ]
+    body = _without_words(name, body, columns, bool(header), log)
     cells = [[row[c] if c < len(row) else "" for _, row in body] for c in columns]
     reader = NumberReader(cells[0][:500] + cells[1][:500])
     azimuth, elevation = (reader.read(column) for column in cells)
@@ -126,6 +120,29 @@ def _corners(grid: Grid, log: Log) -> tuple[Array, Array]:
         )
     )
     return azimuth + 180 * from_south, elevation
+
+
+def _without_words(
+    name: str, body: list[tuple[int, Row]], columns: list[int], has_header: bool, log: Log
+) -> list[tuple[int, Row]]:
+    """Words above and below the numbers are a title and a legend. The rest must be readable."""
+    found = [set(columns) & set(_numbers_in(row)) for _, row in body]
+    whole = [at for at, some in enumerate(found) if len(some) == 2] or [0, len(body)]
+    kept = []
+    for at, (line, row) in enumerate(body):
+        if whole[0] <= at <= whole[-1] or columns[0] in found[at] or (has_header and found[at]):
+            kept.append((line, row))
+        elif found[at] and len(log.warnings) < 20:
+            text = quoted(" ".join(row))
+            log.warn(
+                tr(
+                    "{name}: line {line} ({text}) is taken for a title.",
+                    name=name,
+                    line=line,
+                    text=text,
+                )
+            )
+    return kept
 
 
 def _columns(name: str, header: Row, first_row: Row) -> list[int]:

@@ -46,6 +46,7 @@ TABLES = {
     "digits grouped by spaces": table(
         "sat;time;x;y;z", number=lambda v: _comma(f"{v:_.3f}").replace("_", " "), between=";"
     ),
+    "units in the cells": table(number=lambda v: f"{v / 1e3:.6f} km"),
     "exponents": table(number=lambda v: f"{v:.10E}"),
     "spaces": table("sat time x y z", time=str, between=" "),
     "aligned columns": table("Sat   Time UTC   ECEF X   ECEF Y   ECEF Z", time=str, between="    "),

@@ -51,3 +51,11 @@ def test_real_masks(shared):
     assert "RTKLIB" in log.warnings[0]
     pvgis = read_mask(shared / "masks/test_read_pvgis_horizon.csv", log)
     assert pvgis[[0, 90, 357]] == pytest.approx([9.9, 10.3, 9.62])
+
+
+def test_a_damaged_first_row_is_never_dropped_silently(save):
+    rows, log = "n/a,5\n90,10\n180,20\n270,5\n", Log()
+    with pytest.raises(PdopGisError, match="line 2"):
+        read_mask(save("azimuth,elevation\n" + rows), log)
+    read_mask(save(rows), log)
+    assert "line 1 ('n/a 5') is taken for a title" in log.warnings[0]
