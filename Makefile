@@ -47,7 +47,7 @@ examples: qgis
 	$(PYTHON) tools/examples.py
 
 texts:
-	python3 tools/texts.py resources/i18n
+	python3 tools/texts.py build/pdop_gis.ts
 
 clean:
 	rm -rf build dist $(ENVS)

@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+import os
+
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QCoreApplication
+from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
 from ..pdop_gis_plugin.messages import set_translator
 from .provider import Provider
+
+_TEXTS = os.path.join(os.path.dirname(__file__), "..", "resources", "i18n")
 
 
 class Plugin:
     def __init__(self) -> None:
         self._provider: Provider | None = None
+        # A translation is resources/i18n/pdop_gis_de.qm and the like. English needs no file.
+        self._translator, language = QTranslator(), QgsApplication.locale() or "en"
+        if not language.startswith("en") and self._translator.load(f"pdop_gis_{language}", _TEXTS):
+            QCoreApplication.installTranslator(self._translator)
         set_translator(lambda text: QCoreApplication.translate("PDOP-GIS", text.encode()))
 
     def initProcessing(self) -> None:
@@ -23,6 +31,7 @@ class Plugin:
         self.initProcessing()
 
     def unload(self) -> None:
+        QCoreApplication.removeTranslator(self._translator)
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider("pdopgis")
             self._provider = None

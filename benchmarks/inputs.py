@@ -16,7 +16,8 @@ EPSG, WEST, NORTH = 32611, 376_400, 3_807_800  # the mountains' corner
 
 
 def places(count: int, width_m: float = 35_000, height_m: float = 19_000) -> Any:
-    return np.random.default_rng(count).uniform(0, [width_m, -height_m], (count, 2)) + [WEST, NORTH]
+    shares = np.random.default_rng(count).random((count, 2))
+    return np.add(shares * [width_m, -height_m], [WEST, NORTH])
 
 
 def _layer(path: Path, shapes: list[str], kind: int, **fields: tuple[int, list[Any]]) -> str:
@@ -79,8 +80,8 @@ def huge_raster(path: Path, side: int = 40_000, tile: int = 2000) -> str:
     file.FlushCache()
     size = f'xSize="{tile}" ySize="{tile}"'
     parts = "".join(
-        f'<SimpleSource><SourceFilename>{source}</SourceFilename><SrcRect xOff="0" yOff="0" {size}/>'
-        f'<DstRect xOff="{x}" yOff="{y}" {size}/></SimpleSource>'
+        f"<SimpleSource><SourceFilename>{source}</SourceFilename>"
+        f'<SrcRect xOff="0" yOff="0" {size}/><DstRect xOff="{x}" yOff="{y}" {size}/></SimpleSource>'
         for y in range(0, side, tile)
         for x in range(0, side, tile)
     )

@@ -16,7 +16,7 @@ import headless
 import inputs
 import numpy as np
 
-_POINTS, _EPOCHS, _SATS = 16_384, 48, 120
+_POINTS, _EPOCHS, _SATS = 65_536, 24, 120
 
 
 def _best_s(work: Callable[[], object], times: int) -> float:
@@ -43,7 +43,7 @@ def _sky() -> tuple[Any, Any, Any]:
     orbits = read_orbits(inputs.SP3)
     orbits = orbits.select(exclude=orbits.sats[_SATS:])
     lon_lat = to_geodetic(f"EPSG:{inputs.EPSG}", *inputs.places(_POINTS).T, np.zeros(_POINTS))
-    return orbits, orbits.positions(inputs.DAY_S + 1800.0 * np.arange(_EPOCHS)), lon_lat
+    return orbits, orbits.positions(inputs.DAY_S + 3600.0 * np.arange(_EPOCHS)), lon_lat
 
 
 def core_rate(cores: int) -> float:
@@ -55,7 +55,7 @@ def core_rate(cores: int) -> float:
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])
     orbits, positions_m, lon_lat = _sky()
     evaluator = Evaluator(orbits, Receiver(), Log())
-    seconds = _best_s(lambda: evaluator.at_epochs(Sites.at(*lon_lat), None, positions_m), 7)
+    seconds = _best_s(lambda: evaluator.at_epochs(Sites.at(*lon_lat), None, positions_m), 3)
     return _POINTS * _EPOCHS / seconds
 
 
@@ -65,7 +65,7 @@ def peer_rates() -> dict[str, float]:
     from gnss_lib_py.utils.coordinates import ecef_to_el_az
 
     _, positions_m, lon_lat = _sky()
-    sites, rtk = [plain.ecef(*place) for place in lon_lat.T[:20]], peers.rtk
+    sites, rtk = [plain.ecef(*place) for place in lon_lat.T[:40]], peers.rtk
 
     def gnss_lib_py() -> None:
         for xyz in positions_m:
@@ -90,7 +90,7 @@ def peer_rates() -> dict[str, float]:
                 rtk.dops(count, angles, 0.0, dop)
 
     return {
-        work.__name__: len(sites) * _EPOCHS / _best_s(work, 5) for work in (gnss_lib_py, pyrtklib)
+        work.__name__: len(sites) * _EPOCHS / _best_s(work, 3) for work in (gnss_lib_py, pyrtklib)
     }
 
 

@@ -26,10 +26,7 @@ ORBITS = {"ORBIT_FILE": str(inputs.RINEX), "START": "2023-01-01T00:00:00Z"}
 def job(name: str, *arguments: Any, python: str = sys.executable) -> tuple[Any, float]:
     """A job's result, and its process's peak memory in MB."""
     command = [python, ROOT / "benchmarks/jobs.py", name, json.dumps(arguments)]
-    one_thread = {"OPENBLAS_NUM_THREADS": "1"} if name.endswith(("rate", "rates")) else {}
-    done = subprocess.run(
-        command, capture_output=True, text=True, env=os.environ | one_thread, check=False
-    )
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode:
         sys.exit(done.stderr)
     return tuple(json.loads(done.stdout.splitlines()[-1]))
@@ -92,7 +89,13 @@ class Bench:
         return Grass(self.folder)
 
     def core(self) -> None:
-        one, two = (job("core_rate", cores)[0] for cores in (1, 2))
+        # The programs take turns, and each counts with its best, as a machine's pace drifts.
+        turns = [
+            (job("core_rate", 1)[0], job("core_rate", 2)[0], job("peer_rates", python=PEERS)[0])
+            for _ in range(3)
+        ]
+        one, two = (max(turn[at] for turn in turns) for at in (0, 1))
+        self.rates = {peer: max(turn[2][peer] for turn in turns) for peer in turns[0][2]}
         for peer, reach in (("gnss_lib_py", 500), ("pyrtklib", 250)):
             measured = f"{one:,.0f} against {self.rates[peer]:,.0f} point-epochs a second"
             row(
@@ -128,7 +131,11 @@ class Bench:
 
     def pointdop(self) -> None:
         for timed, reach in (("", 2.3), ("text", 5), ("date", 5)):
-            given = {"INPUT": self.points(100_000, timed), "OUTPUT": self.output}
+            given = {
+                "INPUT": self.points(100_000, timed),
+                "CRS": f"EPSG:{inputs.EPSG}",
+                "OUTPUT": self.output,
+            }
             own = {**given, **ORBITS, "TIME_FIELD": "time" if timed else None}
             (ours, theirs), _ = job(
                 "algorithms", [("pdopgis:pointdop", own), ("native:addxyfields", given)], 4

@@ -16,6 +16,7 @@ Result = TypeVar("Result")
 
 # More threads than this only queue for Python's lock, and each holds its own arrays.
 MAX_THREADS = 4
+_BLAS_ALONE = 250_000  # multiplications; above 262,144 OpenBLAS would compete with our threads
 
 
 def slices(count: int, size: int) -> Iterator[slice]:
@@ -28,6 +29,20 @@ def runs(first: Array, counts: Array) -> tuple[Array, Array]:
     """All the numbers of the runs that start at ``first``: each one's run, and the number."""
     run = np.arange(len(counts)).repeat(counts)
     return run, np.arange(len(run)) + (first - counts.cumsum() + counts)[run]
+
+
+def product(a: Array, b: Array, out: Array) -> Array:
+    """``a @ b`` for a wide ``b``, in pieces so small that BLAS starts no threads of its own."""
+    if len(a) == 1:  # for a single row it starts them much sooner
+        return np.einsum("sk,kn->sn", a, b, out=out)
+    width = max(_BLAS_ALONE // max(a.size, 1), 1)
+    whole = b.shape[1] // width * width
+    if whole:
+        pieces, results = (m[:, :whole].reshape(len(m), -1, width).swapaxes(0, 1) for m in (b, out))
+        np.matmul(a, pieces, out=results)
+    if whole < b.shape[1]:
+        np.matmul(a, b[:, whole:], out=out[:, whole:])
+    return out
 
 
 def raise_at(best: Array, at: Array, values: Array) -> None:
@@ -54,7 +69,7 @@ def neighbourhoods(coordinates: Array, size: int, width: float = np.inf) -> list
         part = axes.take(rows, axis=1)
         widths = part.max(axis=1) - part.min(axis=1)
         if len(rows) <= size and widths.max() <= width:
-            groups.append(rows)
+            groups.append(np.sort(rows))
         else:
             half = len(rows) // 2
             order = rows[np.argpartition(part[widths.argmax()], half)]

@@ -9,18 +9,19 @@ from typing import Union
 
 import numpy as np
 
-from .arrays import Array, in_threads, neighbourhoods, slices
+from .arrays import Array, in_threads, neighbourhoods, slices, thread_count
 from .factors import Factors, sky_factors
 from .geodesy import Sites
 from .messages import Log, PdopGisError, tr
 from .names import POINT_FIELDS
 from .orbits.sky_model import Orbits
+from .place import Place, workable_parts
 from .satellites import CLOCK_OF
-from .sky import Place, own_skies
+from .sky import own_skies
 from .status import STATUS_TEXT, Status
 from .timescales import iso_column
 
-BLOCK = 4096  # samples computed at once
+BLOCK = 32_768  # samples computed at once; in smaller blocks, threads queue for Python's lock
 _OWN_BLOCK = 2048
 # With fewer antennas than this, sharing an epoch's work among them costs more than it saves.
 _SHARING_PAYS = 64
@@ -28,7 +29,7 @@ _SHARING_PAYS = 64
 _WHOLE_NUMBERS = ("n_sats", "sat_a", "sat_b", "dop_status")
 _REALS = ("pdop_gis", "pair_deg", "pair_hdop", "hdop_fixh", "hdop", "vdop", "pdop", "tdop", "gdop")
 
-Index = Union[Array, slice, tuple[Union[int, slice], Array]]
+Index = Union[Array, slice, tuple[slice, Array]]
 
 
 @dataclass(frozen=True)
@@ -72,14 +73,15 @@ class Evaluator:
         clocks = np.array([CLOCK_OF[sat[0]] for sat in orbits.sats])
         self.clock_of = clocks if receiver.clock_per_system else None
         self._factors = partial(sky_factors, clock_of=self.clock_of, with_pdop3=with_pdop3)
-        self._block = BLOCK // 8 if with_pdop3 else BLOCK
+        self._block = BLOCK // 64 if with_pdop3 else BLOCK
 
     def at_epochs(
         self, sites: Sites, horizons_deg: Array | None, positions_m: Array, only: Iterable[str] = ()
     ) -> Factors:
         """Every antenna at every epoch of (E, S, 3) positions. The factors are (E, N)."""
         epochs = len(positions_m)
-        result = blank_factors((epochs, len(sites)), only or self.factor_names)
+        kinds = blank_factors((), only or self.factor_names)
+        result = {name: np.empty((epochs, len(sites)), kinds[name].dtype) for name in kinds}
         cutoff_deg = self.receiver.cutoff_deg
 
         def few(part: slice) -> None:
@@ -92,15 +94,22 @@ class Evaluator:
         def many(job: tuple[Array, slice]) -> None:
             rows, period = job
             place = Place(sites.take(rows), cutoff_deg, _rows(horizons_deg, rows))
+            where = slice(None) if len(rows) == len(sites) else rows
             for epoch in range(period.start, period.stop):
                 self.log.check()
-                store(result, (epoch, rows), self._factors(place.sky(positions_m[epoch])))
+                factors = self._factors(place.sky(positions_m[epoch]))
+                store({name: values[epoch] for name, values in result.items()}, where, factors)
 
         if len(sites) < _SHARING_PAYS:
             in_threads(few, list(slices(epochs * len(sites), min(self._block, _OWN_BLOCK))))
         else:
-            groups = neighbourhoods(sites.xyz_m.T, self._block)
-            in_threads(many, [(rows, period) for rows in groups for period in slices(epochs, 16)])
+            groups = [
+                rows[part]
+                for rows in neighbourhoods(sites.xyz_m.T, self._block)
+                for part in workable_parts(sites.take(rows), horizons_deg is None)
+            ]
+            periods = list(slices(epochs, min(-(-epochs // thread_count()), 32)))
+            in_threads(many, [(rows, period) for rows in groups for period in periods])
         return result
 
     def at_own_times(self, sites: Sites, horizons_deg: Array | None, utc_s: Array) -> Factors:

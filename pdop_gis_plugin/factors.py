@@ -9,7 +9,7 @@ import numpy as np
 
 from .arrays import Array
 from .selection import best_set
-from .sky import Sky
+from .sky import Rows, Sky, StoredSky
 from .status import Status
 
 # Larger values come from rounding, not from geometry.
@@ -23,39 +23,28 @@ def sky_factors(sky: Sky, clock_of: Array | None, with_pdop3: bool = False) -> F
 
     ``clock_of`` numbers each satellite's receiver clock; None is one clock for all.
     """
-    east, north, up = sky.unit
-    products = [(east, east), (east, north), (north, north), (east, up), (north, up), (up, up)]
-    normal = np.empty((6, sky.seen.shape[1]))
-    for total, (a, b) in zip(normal, products):
-        np.einsum("sn,sn->n", a, b, out=total)
-    clocks = [
-        (sky.seen[rows].sum(axis=0, dtype=np.int16), sky.unit[:, rows].sum(axis=1))
-        for rows in clock_groups(sky.sats, clock_of)
-    ]
-    result = rigorous_factors(normal, clocks)
+    result = rigorous_factors(*sky.sums(clock_groups(sky.sats, clock_of)))
     counts = result["n_sats"]
     if len(sky.sats) < 3:  # rows that nobody sees, so that a pair and a triple can be indexed
-        sky = Sky(
+        sky = StoredSky(
             np.append(sky.sats, [0, 0, 0]),
-            np.pad(sky.unit, ((0, 0), (0, 3), (0, 0))),
+            np.pad(sky.directions(slice(None), slice(None)), ((0, 0), (0, 3), (0, 0))),
             np.pad(sky.seen, ((0, 3), (0, 0))),
         )
 
-    def members(rows: Array) -> list[Array]:
-        flat = rows * len(counts) + np.arange(len(counts))
-        return [sky.unit.reshape(3, -1).take(member, axis=1) for member in flat]
-
     pair = best_set(sky, counts, 2)
-    result.update(pair_factors(*members(pair)))
-    result["sat_a"], result["sat_b"] = np.where(np.isnan(result["pdop_gis"]), -1, sky.sats[pair])
+    result.update(pair_factors(*map(sky.picked, pair)))
+    members = sky.sats.astype(np.int16).take(pair)
+    members[:, np.flatnonzero(np.isnan(result["pdop_gis"]))] = -1
+    result["sat_a"], result["sat_b"] = members
     if with_pdop3:
-        a, b, c = members(best_set(sky, counts, 3))
+        a, b, c = map(sky.picked, best_set(sky, counts, 3))
         volume = (np.cross(a, b, axis=0) * c).sum(axis=0)
         result["pdop3"] = np.maximum(_root(1.0, volume * volume), result["pdop_gis"])
     return result
 
 
-def clock_groups(sats: Array, clock_of: Array | None) -> list[Array | slice]:
+def clock_groups(sats: Array, clock_of: Array | None) -> list[Rows]:
     """The rows of ``sats`` that share each receiver clock, the clock for TDOP first."""
     if clock_of is None or not len(sats):
         return [slice(None)]
@@ -70,7 +59,7 @@ def pair_factors(a: Array, b: Array) -> Factors:
     pdop_gis = _root(1.0, np.minimum(sine2, 1.0))
     return {
         "pdop_gis": pdop_gis,
-        "pair_deg": np.degrees(np.arctan2(1 / pdop_gis, np.einsum("kn,kn->n", a, b))),
+        "pair_deg": 90 - np.arctan(np.einsum("kn,kn->n", a, b) * pdop_gis) * (180 / np.pi),
         "pair_hdop": _root(a[0] ** 2 + a[1] ** 2 + b[0] ** 2 + b[1] ** 2, vertical),
     }
 
@@ -92,8 +81,11 @@ def rigorous_factors(normal: Array, clocks: list[tuple[Array, Array]]) -> Factor
         normal[1:3] -= mean[1] * total[:2]
         normal[3:] -= mean[2] * total
         counts, unknowns = counts + count, unknowns + used
-        first_share = np.where(used, share, first_share)
-        first_mean = np.where(used, mean, first_mean)
+        if used.all():
+            first_share, first_mean = share, mean
+        else:
+            first_share = np.where(used, share, first_share)
+            first_mean = np.where(used, mean, first_mean)
 
     spare = counts - unknowns
     q_ee, q_nn, q_uu = nn * uu - nu * nu, ee * uu - eu * eu, ee * nn - en * en
@@ -107,7 +99,8 @@ def rigorous_factors(normal: Array, clocks: list[tuple[Array, Array]]) -> Factor
     e, n, u = first_mean
     clock = e * (e * q_ee + 2 * (n * q_en + u * q_eu)) + n * (n * q_nn + 2 * u * q_nu)
     tdop2 = first_share + (clock + u * u * q_uu) / determinant
-    reason = np.where(spare < 3, Status.TOO_FEW_SATELLITES, Status.SINGULAR_GEOMETRY)
+    status = no_fix * np.int8(Status.SINGULAR_GEOMETRY)
+    status[spare < 3] = Status.TOO_FEW_SATELLITES
     with np.errstate(invalid="ignore"):
         return {
             "n_sats": counts,
@@ -117,7 +110,7 @@ def rigorous_factors(normal: Array, clocks: list[tuple[Array, Array]]) -> Factor
             "pdop": pdop,
             "tdop": np.sqrt(tdop2),
             "gdop": np.sqrt(tdop2 + pdop * pdop),
-            "dop_status": (reason * no_fix).astype(np.int8),
+            "dop_status": status,
         }
 
 

@@ -165,6 +165,8 @@ class Sites:
 
     xyz_m: Array  # (3, N), Earth-fixed
     axes: Array  # (3, 3, N): the east, north and up unit vectors, Earth-fixed
+    geodetic: Array  # (3, N): longitude and latitude in degrees, and height
+    on_sphere: bool
 
     @classmethod
     def at(cls, lon_deg: Array, lat_deg: Array, height_m: Array, sphere: bool = False) -> Sites:
@@ -173,10 +175,15 @@ class Sites:
         east = [-sin_lon, cos_lon, np.zeros_like(lon)]
         north = [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat]
         up = [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]
-        return cls(earth_fixed(lon_deg, lat_deg, height_m, sphere), np.array([east, north, up]))
+        xyz_m, geodetic = (
+            earth_fixed(lon_deg, lat_deg, height_m, sphere),
+            [lon_deg, lat_deg, height_m],
+        )
+        return cls(xyz_m, np.array([east, north, up]), np.array(geodetic), sphere)
 
     def __len__(self) -> int:
         return int(self.xyz_m.shape[1])
 
     def take(self, rows: Array) -> Sites:
-        return Sites(self.xyz_m.take(rows, axis=1), self.axes.take(rows, axis=2))
+        xyz_m, axes, geodetic = (a.take(rows, -1) for a in (self.xyz_m, self.axes, self.geodetic))
+        return Sites(xyz_m, axes, geodetic, self.on_sphere)

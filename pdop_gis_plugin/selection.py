@@ -70,30 +70,34 @@ def _try_in_order(sky: Sky, shared: Array, best: Array, pending: Array) -> Array
     # Each member turns by at most half the spread, and moves the cost by no more than that.
     slack = sky.spread_rad * size / 2 + 1e-12
     floors = np.append(costs - slack, np.inf)
-    least = np.full(total, np.inf)
+    least, winner = np.full(total, np.inf), np.full(total, -1)
     start, stop = 0, int(np.clip(np.searchsorted(floors, costs[0], side="right"), 1, 32))
-    unit, seen, samples = sky.unit, sky.seen, np.arange(total)
-    while len(pending) and start < max(len(costs) // 3, 1):
-        if len(pending) < len(samples) // 4:
-            unit, seen, samples = sky.unit[:, :, pending], sky.seen[:, pending], pending
-        tried = sets[:, start:stop]
-        cost = _cost([unit[:, member] for member in tried])
-        cost[~seen[tried].all(axis=0)] = np.inf
-        lowest = cost.min(axis=0)
-        better = np.flatnonzero(lowest < least[samples])
-        best[:, samples[better]] = tried[:, cost.argmin(axis=0)[better]]
-        least[samples[better]] = lowest[better]
+    # Each set costs some calls, which a few samples do not repay.
+    while len(pending) and start < min(len(costs) // 3, len(pending) // 4 + 1):
+        samples = pending if len(pending) < total // 2 else slice(None)
+        rows, members = np.unique(sets[:, start:stop], return_inverse=True)
+        unit, seen = sky.directions(rows, samples), sky.seen[rows][:, samples]
+        lowest, chosen = least[samples], winner[samples]
+        for rank, one in enumerate(members.reshape(size, -1).T.tolist(), start):
+            cost = _cost([unit[:, member] for member in one])
+            better = cost < lowest
+            for member in one:
+                better &= seen[member]
+            np.copyto(lowest, cost, where=better)
+            np.copyto(chosen, rank, where=better)
+        least[samples], winner[samples] = lowest, chosen
         start = min(stop, len(costs))
         pending = pending[least[pending] > floors[start]]
-        stop = start + min(2 * start + 2, max(_CACHE_ELEMENTS // (len(pending) + 1), 16))
+        stop = start + min(start + 2, 32)
+    best[:] = np.append(sets, np.zeros((size, 1), sets.dtype), axis=1).take(winner, axis=1)
     return pending
 
 
 def _try_all(sky: Sky, samples: Array, size: int) -> Array:
     """The best sets of samples that all see the same number of satellites."""
     rows = np.nonzero(sky.seen[:, samples].T)[1].reshape(len(samples), -1).T
-    unit = sky.unit.reshape(3, -1).take(rows * sky.seen.shape[1] + samples, axis=1)
     count, each = len(rows), np.arange(len(samples))
+    unit = sky.directions(slice(None), samples).reshape(3, -1).take(rows * len(each) + each, axis=1)
 
     def costs_with(last: Array, before: int) -> Array:
         """Costs of the sets made of ``last`` and members from the first ``before`` rows."""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import Union
 
 import numpy as np
 
@@ -12,65 +13,76 @@ from .geodesy import Sites
 # A satellite exactly on the cut-off counts as seen, whichever way it was rounded.
 _ROUNDING = 1e-9
 
+Rows = Union[Array, slice]
+# The sums of ee, en, nn, eu, nu and uu; and for each clock its count and (3, N) sum of vectors.
+Sums = tuple[Array, list[tuple[Array, Array]]]
+_PRODUCTS = ((0, 0), (0, 1), (1, 1), (0, 2), (1, 2), (2, 2))
 
-@dataclass(frozen=True)
+
 class Sky:
-    """The satellites over N samples. A sample is one antenna at one time."""
+    """The satellites over N samples. A sample is one antenna at one time.
 
-    sats: Array  # (S,) each row's index in the orbits' list of satellites, ascending
-    unit: Array  # (3, S, N) east, north, up; all zero where the satellite is not seen
-    seen: Array  # (S, N)
-    # For samples of one epoch: (S, 3) unit vectors from their middle, and the most by which
-    # the angle between two satellites differs, in radians, between there and any sample.
-    shared: Array | None = None
-    spread_rad: float = np.inf
+    A direction is a unit vector of east, north and up, and all zero for an unseen satellite.
+    """
+
+    def __init__(self, sats: Array, seen: Array) -> None:
+        self.sats = sats  # (S,) each row's index in the orbits' list of satellites, ascending
+        self.seen = seen  # (S, N)
+        # For samples of one epoch: (S, 3) unit vectors from their middle, and the most by which
+        # the angle between two satellites differs, in radians, between there and any sample.
+        self.shared: Array | None = None
+        self.spread_rad = np.inf
+
+    def directions(self, rows: Rows, samples: Rows) -> Array:
+        """(3, rows, samples)."""
+        raise NotImplementedError
+
+    def picked(self, rows: Array) -> Array:
+        """(3, N): each sample's direction to the satellite in a row of its own, if it sees it."""
+        raise NotImplementedError
+
+    def sums(self, clocks: Sequence[Rows]) -> Sums:
+        raise NotImplementedError
 
 
-class Place:
-    """Antennas near each other, prepared for looking at the sky of many epochs."""
+class StoredSky(Sky):
+    """A sky with all its directions at hand, shaped (3, S, N)."""
 
-    def __init__(self, sites: Sites, cutoff_deg: float, horizons_deg: Array | None) -> None:
-        self._cutoff_rad = np.radians(cutoff_deg)
-        self._horizons_deg = horizons_deg
-        # East, north and up of a satellite are these matrices times its (x, y, z, 1).
-        origin = -np.einsum("ikn,kn->in", sites.axes, sites.xyz_m)
-        self._to_local = np.concatenate([sites.axes, origin[:, None]], axis=1)
-        self._middle_m = sites.xyz_m.mean(axis=1)
-        self._radius_m = np.sqrt(((sites.xyz_m.T - self._middle_m) ** 2).sum(axis=1).max())
-        self._up = sites.axes[2, :, len(sites) // 2]
-        self._tilt_rad = np.arccos(np.clip((self._up @ sites.axes[2]).min(), -1, 1))
+    def __init__(self, sats: Array, unit: Array, seen: Array) -> None:
+        super().__init__(sats, seen)
+        self.unit = unit
 
-    def sky(self, positions_m: Array) -> Sky:
-        """The sky of one epoch, from (S, 3) Earth-fixed positions; NaN is no satellite."""
-        offsets = positions_m - self._middle_m
-        ranges = np.sqrt(np.einsum("sk,sk->s", offsets, offsets))
-        parallax = np.arcsin(min(self._radius_m / np.fmin.reduce(ranges, initial=np.inf), 1.0))
-        # Only satellites that some antenna here could see are worth a row.
-        lowest = max(self._cutoff_rad - self._tilt_rad - parallax - 1e-6, -np.pi / 2)
-        sats = np.flatnonzero(offsets @ self._up >= np.sin(lowest) * ranges)
-        points = np.ones((len(sats), 4))
-        points[:, :3] = positions_m[sats]
-        unit = points @ self._to_local
-        seen = _look(unit, self._cutoff_rad, self._horizons_deg)
-        return Sky(sats, unit, seen, offsets[sats] / ranges[sats, None], 2 * parallax)
+    def directions(self, rows: Rows, samples: Rows) -> Array:
+        return self.unit[:, rows][:, :, samples]
+
+    def picked(self, rows: Array) -> Array:
+        return self.unit.reshape(3, -1).take(rows * len(rows) + np.arange(len(rows)), axis=1)
+
+    def sums(self, clocks: Sequence[Rows]) -> Sums:
+        normal = np.empty((6, self.seen.shape[1]))
+        for total, (a, b) in zip(normal, _PRODUCTS):
+            np.einsum("sn,sn->n", self.unit[a], self.unit[b], out=total)
+        counts = (self.seen[rows].sum(axis=0, dtype=np.int16) for rows in clocks)
+        return normal, list(zip(counts, (self.unit[:, rows].sum(axis=1) for rows in clocks)))
 
 
 def own_skies(
     sites: Sites, positions_m: Array, cutoff_deg: float, horizons_deg: Array | None
-) -> Sky:
+) -> StoredSky:
     """The skies of antennas that each have their own epoch, from (N, S, 3) positions."""
-    offsets = positions_m - sites.xyz_m.T[:, None]
+    up = sites.axes[2].T
+    heights_m = (positions_m @ up[..., None])[..., 0] - (up * sites.xyz_m.T).sum(axis=1)[:, None]
+    sats = np.flatnonzero((heights_m > (0.0 if cutoff_deg > 0 else -np.inf)).any(axis=0))
+    offsets = positions_m[:, sats] - sites.xyz_m.T[:, None]
     local = offsets @ np.ascontiguousarray(sites.axes.transpose(2, 1, 0))
-    floor = 0.0 if cutoff_deg > 0 else -np.inf
-    sats = np.flatnonzero((local[..., 2] > floor).any(axis=0))
-    unit = np.ascontiguousarray(local[:, sats].transpose(2, 1, 0))
+    unit = np.ascontiguousarray(local.transpose(2, 1, 0))
     absent = np.isnan(unit[2])
     unit[:, absent] = [[0.0], [0.0], [-1.0]]  # straight down, so never seen
-    return Sky(sats, unit, _look(unit, np.radians(cutoff_deg), horizons_deg))
+    return StoredSky(sats, unit, look(unit, np.radians(cutoff_deg), horizons_deg))
 
 
-def _look(local: Array, cutoff_rad: float, horizons_deg: Array | None) -> Array:
-    """Say which satellites are seen, and turn ``local`` into Sky.unit in place."""
+def look(local: Array, cutoff_rad: float, horizons_deg: Array | None) -> Array:
+    """Say which satellites are seen, and turn (3, S, N) offsets into directions in place."""
     scale = np.einsum("ksn,ksn->sn", local, local)
     np.sqrt(scale, out=scale)
     seen = local[2] >= scale * (np.sin(cutoff_rad) - _ROUNDING)

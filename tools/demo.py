@@ -8,8 +8,10 @@ from pathlib import Path
 
 import headless
 from examples import FOLDER, START
+from osgeo import gdal
 from pictures import draw
-from qgis.core import QgsFillSymbol, QgsHillshadeRenderer, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsFillSymbol, QgsRasterLayer, QgsVectorLayer
+from qgis.PyQt.QtGui import QPainter
 
 
 def main(out: Path) -> None:
@@ -37,14 +39,22 @@ def main(out: Path) -> None:
     town.renderer().setSymbol(
         QgsFillSymbol.createSimple({"color": "#8d8478", "outline_style": "no"})
     )
-    relief = QgsRasterLayer(scene["DEM"], "Relief")
-    relief.setRenderer(QgsHillshadeRenderer(relief.dataProvider(), 1, 315, 55))
+    fine = gdal.Warp(
+        "",
+        scene["DEM"],
+        format="MEM",
+        xRes=2,
+        yRes=2,
+        resampleAlg="cubicspline",
+        outputType=gdal.GDT_Float32,
+    )
+    gdal.DEMProcessing("/vsimem/relief.tif", fine, "hillshade", zFactor=0.1, altitude=60)
+    relief = QgsRasterLayer("/vsimem/relief.tif", "Relief")
+    relief.setBlendMode(QPainter.CompositionMode.CompositionMode_Multiply)
     relief.renderer().setOpacity(0.4)
-    relief.dataProvider().setZoomedInResamplingMethod(relief.dataProvider().ResamplingMethod.Cubic)
-    relief.dataProvider().enableProviderResampling(True)
-    draw(out / "fix.png", [fixes, town, relief], extent)
+    draw(out / "fix.png", [fixes, town, relief], fixes, extent)
     availability = QgsRasterLayer(raster, "Availability (synthetic data)")
-    draw(out / "availability.png", [availability], extent)
+    draw(out / "availability.png", [relief, availability], availability, extent)
     print(f"In {out}: fix.gpkg, plan.gpkg and availability.tif open styled in QGIS.")
     print("Look at fix.png, availability.png and report.html.")
     headless.leave()

@@ -22,8 +22,8 @@ from qgis.PyQt.QtGui import QColor, QFont, QImage, QPainter
 _MAP, _LEGEND_WIDTH, _DPI = QSize(860, 740), 340, 110
 
 
-def draw(path: Path, layers: list[QgsMapLayer], extent: QgsRectangle, in_legend: int = 1) -> None:
-    """The first ``in_legend`` layers get a legend, to the right of the map."""
+def draw(path: Path, layers: list[QgsMapLayer], subject: QgsMapLayer, extent: QgsRectangle) -> None:
+    """The subject gets a legend, to the right of the map."""
     image = QImage(_MAP.width() + _LEGEND_WIDTH, _MAP.height(), QImage.Format.Format_RGB32)
     image.fill(QColor("white"))
     image.setDotsPerMeterX(round(_DPI / 0.0254))
@@ -40,8 +40,7 @@ def draw(path: Path, layers: list[QgsMapLayer], extent: QgsRectangle, in_legend:
     painter.setClipping(False)
 
     tree, legend = QgsLayerTree(), QgsLegendSettings()
-    for layer in layers[:in_legend]:
-        tree.addLayer(layer)
+    tree.addLayer(subject)
     kinds = QgsLegendStyle.Style
     for kind, size, weight in (
         (kinds.Subgroup, 10, QFont.Bold),

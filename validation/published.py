@@ -13,7 +13,7 @@ from pdop_gis.pdop_gis_plugin.evaluation import Evaluator
 from pdop_gis.pdop_gis_plugin.factors import sky_factors
 from pdop_gis.pdop_gis_plugin.geodesy import Sites
 from pdop_gis.pdop_gis_plugin.messages import Log
-from pdop_gis.pdop_gis_plugin.sky import Sky, own_skies
+from pdop_gis.pdop_gis_plugin.sky import StoredSky, own_skies
 
 # Krasovsky, Butenko and Greben (2009), Table 1, for 4 to 9 satellites.
 TABLE_1 = {
@@ -41,7 +41,7 @@ def papers_table(samples: int = 6000) -> list[Finding]:
         unit, count = sky.unit[:, seen, sample], int(seen.sum())
         for size in range(4, min(count, 9) + 1):
             masks = np.array([np.isin(range(count), c) for c in combinations(range(count), size)]).T
-            factors = sky_factors(Sky(np.arange(count), unit[..., None] * masks, masks), None)
+            factors = sky_factors(StoredSky(np.arange(count), unit[..., None] * masks, masks), None)
             best = np.nanargmin(factors["gdop"])
             for name, lists in found.items():
                 lists[size - 4].append(factors[name][best])

@@ -127,9 +127,10 @@ def forecasts(data: Path) -> list[Finding]:
         sky, times_s = (orbits or nominal_orbits()).select(systems), [e.utc_s for e in epochs]
         ours, factor = point_dop(sky, lon, lat, times_s), next(iter(epochs[-1].dop))
         theirs = np.median([epoch.dop[factor] for epoch in epochs if factor in epoch.dop])
+        used = np.median([len(epoch.used) for epoch in epochs])
         figure = (
             f"`{factor}` {np.median(ours[factor]):.1f} with {np.median(ours['n_sats']):.0f} "
-            f"satellites; it reported {theirs:.1f} with {np.median([len(e.used) for e in epochs]):.0f}"
+            f"satellites; it reported {theirs:.1f} with {used:.0f}"
         )
         findings.append(Finding(f"{name} ({'real' if orbits else 'nominal'} orbits)", figure))
     return findings

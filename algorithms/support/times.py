@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import re
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -28,20 +29,23 @@ from .compat import KEEPS_TIME_ZONES, is_null
 from .reading import all_features
 from .run import Run
 
+_ISO, _LOCAL = Qt.DateFormat.ISODateWithMs, Qt.TimeSpec.LocalTime
+_ZONE, _AS_ISO = re.compile(r"([+-]\d\d):?(\d\d)?$"), str.maketrans("/ ", "-T")
+
 
 def as_text(value: Any) -> str:
     """An attribute or parameter as text. A date keeps its zone if, and only if, it has one."""
     if isinstance(value, str):
         return value
+    if isinstance(value, QDateTime):
+        if value.timeSpec() != _LOCAL:
+            return str(value.toUTC().toString(_ISO))
+        # Apart, as Qt calls the whole invalid where the computer's clocks jump forward.
+        return f"{value.date().toString(_ISO)}T{value.time().toString(_ISO)}".strip("T")
     if is_null(value):
         return ""
-    if isinstance(value, QDateTime):
-        if value.timeSpec() == Qt.TimeSpec.LocalTime:
-            # Apart, as Qt calls the whole invalid where the computer's clocks jump forward.
-            return f"{as_text(value.date())}T{as_text(value.time())}"
-        return str(value.toUTC().toString(Qt.DateFormat.ISODateWithMs))
     if isinstance(value, (QDate, QTime)):
-        return str(value.toString(Qt.DateFormat.ISODateWithMs))
+        return str(value.toString(_ISO))
     return value.isoformat() if isinstance(value, datetime.date) else str(value)
 
 
@@ -238,9 +242,7 @@ def _restore_zones(
     rows = {feature_id: row for row, feature_id in enumerate(ids)}
     for feature in table:
         row = rows.get(feature.GetFID())
-        *clock, _, flag = feature.GetFieldAsDateTime(index)
-        # GDAL's flag is 100 for UTC, and one more for each quarter of an hour east.
-        stored = "{:04d}-{:02d}-{:02d}T{:02d}:{:02d}".format(*clock)
-        if row is not None and flag > 1 and texts[row].startswith(stored):
-            hours, minutes = divmod(abs(flag - 100) * 15, 60)
-            texts[row] += f"{'+' if flag >= 100 else '-'}{hours:02d}:{minutes:02d}"
+        stored = feature.GetFieldAsString(index)  # 2025/04/03 12:00:00+02, or with +0530
+        zone = _ZONE.search(stored, 19)
+        if row is not None and zone and texts[row].startswith(stored[:16].translate(_AS_ISO)):
+            texts[row] += f"{zone[1]}:{zone[2] or '00'}"

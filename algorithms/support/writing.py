@@ -14,6 +14,7 @@ from qgis.core import (
     QgsFieldConstraints,
     QgsFields,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsVectorLayer,
     QgsWkbTypes,
 )
@@ -59,15 +60,18 @@ class LayerOutput:
             # dBase's default of 15 decimals leaves no room for a coordinate's eight digits.
             width = (20, 8) if kind is float and self._is_dbase else (digits * (kind is str), 0)
             fields.append(make_field(actual, kind, *width))
-        self._sink, self._address = run.algorithm.parameterAsSink(
-            run.parameters,
-            parameter,
-            run.context,
-            fields,
-            like.wkb_type if like else QgsWkbTypes.Type.NoGeometry,
-            like.crs if like else QgsCoordinateReferenceSystem(),
-            layerOptions=self._layer_options(fields, like),
-        )
+        try:
+            self._sink, self._address = run.algorithm.parameterAsSink(
+                run.parameters,
+                parameter,
+                run.context,
+                fields,
+                like.wkb_type if like else QgsWkbTypes.Type.NoGeometry,
+                like.crs if like else QgsCoordinateReferenceSystem(),
+                layerOptions=self._layer_options(fields, like),
+            )
+        except QgsProcessingException as error:
+            raise self._failure(str(error)) from None
         if self._sink is None:
             raise PdopGisError(run.algorithm.invalidSinkError(run.parameters, parameter))
         run.outputs.append(self)

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 
 from ..arrays import Array
 from ..messages import PdopGisError, quoted, tr
-from ..timescales import DAY_S, GPS_EPOCH_S, calendar_s, to_gps, to_utc
+from ..timescales import DAY_S, GPS_EPOCH_S, POSIX_EPOCH, calendar_s, to_gps, to_utc
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = (
@@ -29,6 +31,9 @@ _SPELLINGS = [
         r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)(?P<day>\d\d)",
     )
 ]
+# The usual spelling has a quicker way.
+_USUAL = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{3})?)(Z|\+00:00)?", re.ASCII)
+_EPOCH = POSIX_EPOCH.replace(tzinfo=None)
 _NUMBER = re.compile(r"\d+(?:[.,]\d*)?(?:e\+?\d\d?)?", re.IGNORECASE | re.ASCII)
 _SPREADSHEET_EPOCH_S = calendar_s(1900, 1, 1) - 2 * DAY_S
 _EARLIEST_S, _LATEST_S = calendar_s(1970, 1, 1), calendar_s(2200, 1, 1)
@@ -63,6 +68,12 @@ def read_times(texts: Sequence[str], column: str, source: str) -> Times:
     either_way: dict[int, tuple[float, float]] = {}
     numbers: dict[int, float] = {}
     for row, raw in enumerate(texts):
+        usual = _USUAL.fullmatch(raw)
+        if usual:
+            with suppress(ValueError):
+                clock_s[row] = (datetime.fromisoformat(usual[1]) - _EPOCH).total_seconds()
+                zoned[row], has_clock[row] = bool(usual[2]), True
+                continue
         text = " ".join(raw.split()) if len(raw) < 80 else ""
         if re.fullmatch(r"(19|20)\d{12}", text):
             text = f"{text[:8]}T{text[8:]}"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Iterator
 from contextlib import nullcontext
 from itertools import islice
 
@@ -13,7 +14,7 @@ from ..arrays import Array
 from ..horizon.profile import from_corners
 from ..messages import Log, PdopGisError, quoted, tr
 from .columns import squashed
-from .documents import read_documents
+from .documents import Document, read_documents
 from .grids import Grid, Row, is_remark, text_grid
 from .numbers import NumberReader
 from .spreadsheet import sheet_grid
@@ -30,9 +31,13 @@ _NUMBER = re.compile(r"[+−-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)? ?°?")
 
 def read_mask(path: str | os.PathLike[str], log: Log) -> Array:
     """The file's profile: 360 elevations."""
-    documents = list(islice(read_documents(path, log), 2))
+    return mask_of(str(path), read_documents(path, log), log)
+
+
+def mask_of(name: str, unpacked: Iterator[Document], log: Log) -> Array:
+    documents = list(islice(unpacked, 2))
     if len(documents) != 1:
-        raise PdopGisError(tr("{name} must hold one file. Unpack the mask.", name=path))
+        raise PdopGisError(tr("{name} must hold one file. Unpack the mask.", name=name))
     (document,) = documents
     opened = sheet_grid if document.container else lambda *a: nullcontext(text_grid(*a))
     with opened(document, _merit) as grid:

@@ -17,6 +17,7 @@ from .motion import NOMINAL, SNAPSHOT, Motion
 MAX_SATELLITES = 1000
 _TIMES_AT_ONCE = 256
 _DENSE_STEP_S = 60.0
+_KEPT_MINUTES = 12_000  # over a week
 # A health flag overrules a source without flags, unless it is this much older than that source.
 _HEALTH_HOLDS_S = 14 * DAY_S
 
@@ -58,6 +59,7 @@ class Orbits:
         self.is_snapshot = any(motion.kind == SNAPSHOT for motion in motions)
         self.source = listing(dict.fromkeys(motion.source for motion in motions), 4)
         self._columns = [np.searchsorted(self.sats, motion.sats) for motion in motions]
+        self._minutes: dict[float, Array] = {}
         self.spans_s = _united(np.concatenate([motion.spans() for motion in motions]))
 
     def select(self, systems: str = "".join(SYSTEMS), exclude: Iterable[str] = ()) -> Orbits:
@@ -141,7 +143,7 @@ class Orbits:
         if 2 * len(nodes) > len(utc_s):
             return self.positions(utc_s)
         nodes_s = nodes * _DENSE_STEP_S
-        at_nodes = self.positions(nodes_s)
+        at_nodes = self._at_minutes(nodes_s.tolist())
         leaps = to_gps(nodes_s) - nodes_s
         t = fraction
         weights = np.column_stack(
@@ -152,20 +154,32 @@ class Orbits:
                 (t + 1) * t * (t - 1) / 6,
             ]
         )
-        result = np.empty((len(utc_s), *at_nodes.shape[1:]))
-        rough = np.zeros(len(utc_s), dtype=bool)
-        for index, first in enumerate(np.searchsorted(nodes, starts - 1)):
-            rows = np.flatnonzero(start_of == index)
-            four = at_nodes[first : first + 4].reshape(4, -1)
-            result[rows] = (weights[rows] @ four).reshape(len(rows), -1, 3)
-            # A smooth orbit's third difference is under 100 m; more is a change of record.
-            absent = np.isnan(four)
-            jump = np.abs(four[3] - 3 * four[2] + 3 * four[1] - four[0]) > 200
-            unsteady = (absent != absent[0]).any() or absent.all() or jump.any()
-            rough[rows] = unsteady or leaps[first] != leaps[first + 3]
+        result, first = (
+            np.empty((len(utc_s), at_nodes.shape[1])),
+            np.searchsorted(nodes, starts - 1),
+        )
+        groups = np.split(np.argsort(start_of), np.bincount(start_of).cumsum()[:-1])
+        for rows, node in zip(groups, first.tolist()):
+            result[rows] = weights[rows] @ at_nodes[node : node + 4]
+        # A smooth orbit's third difference is under 100 m; more is a change of record.
+        jump, absent = (np.abs(np.diff(at_nodes, 3, axis=0)) > 200).any(axis=1), np.isnan(at_nodes)
+        change = (
+            (absent[1:] != absent[:-1]).any(axis=1) | absent[1:].all(axis=1) | (np.diff(leaps) != 0)
+        )
+        rough = (jump | change[:-2] | change[1:-1] | change[2:])[first][start_of]
+        result = result.reshape(len(utc_s), -1, 3)
         if rough.any():
             result[rough] = self.positions(utc_s[rough])
         return result
+
+    def _at_minutes(self, utc_s: list[float]) -> Array:
+        """Flat positions, kept for the next chunk of a layer, which asks for the same day."""
+        if len(self._minutes) > _KEPT_MINUTES:
+            self._minutes = {}
+        kept = self._minutes
+        missing = [time_s for time_s in utc_s if time_s not in kept]
+        kept.update(zip(missing, self.positions(missing).reshape(len(missing), 3 * len(self.sats))))
+        return np.array([kept[time_s] for time_s in utc_s])
 
 
 def _united(spans: Array) -> Array:

@@ -170,3 +170,32 @@ def test_the_real_sky(shared, pattern, cutoff):
     got = point_dop(orbits, 36.28, 50.04, "2023-01-01T11:59:42Z", receiver=Receiver(cutoff))
     found = [got[name][0] for name in REAL_SKY_FIELDS]
     assert found == pytest.approx(REAL_SKY[cutoff], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("lon", "lat", "width", "clocks", "sphere"),
+    [
+        (10, 50, 1.99, False, False),
+        (-70, 89.2, 1.5, True, False),
+        (0, 0, 0.39, True, True),
+        (9, -30, 0.01, False, False),
+        (5, 5, 0, False, False),
+    ],
+)
+@pytest.mark.parametrize("horizon", [None, 20 + 15 * np.sin(np.radians(np.arange(360)))])
+def test_a_crowd_of_antennas_equals_brute_force(lon, lat, width, clocks, sphere, horizon):
+    """So many, so near each other, get their sums from a polynomial."""
+    random, orbits = np.random.default_rng(5), nominal_orbits()
+    x, y, z = random.uniform(-0.5, 0.5, (3, 1500)) * [[width], [width], [4900 * width]]
+    receiver = Receiver(clock_per_system=clocks, spherical_earth=sphere)
+    found = point_dop(
+        orbits, lon + x, lat + y, UTC_S, height_m=z + 4000, horizon_deg=horizon, receiver=receiver
+    )
+    positions = dict(zip(orbits.sats, orbits.positions(UTC_S)[0]))
+    for row in [*range(20), x.argmax(), y.argmin(), z.argmax()]:
+        seen = plain.visible(
+            positions, lon + x[row], lat + y[row], z[row] + 4000, 10, horizon, sphere
+        )
+        expected = plain.factors(seen, clocks)
+        del expected["pair_hdop"]  # may be near singular
+        assert {name: found[name][row] for name in expected} == pytest.approx(expected, rel=1e-10)

@@ -1,0 +1,147 @@
+"""Full disks, locked files, cancelling, odd paths, and many runs in one QGIS."""
+
+import gc
+import os
+import re
+import resource
+import signal
+import sqlite3
+from contextlib import closing, contextmanager
+from itertools import count
+from pathlib import Path
+
+import layers
+import numpy as np
+import pytest
+from layers import Feedback, column, memory
+from pdop_gis.algorithms.support.run import Run
+from qgis.core import QgsProcessingException
+
+OUTPUTS = {
+    "pointdop": {"OUTPUT": "fix.gpkg"},
+    "plansurvey": {"OUTPUT": "a.gpkg", "WINDOWS": "b.csv", "SERIES": "c.shp", "REPORT": "d.html"},
+    "dopmap": {"OUTPUT": "map.tif"},
+    "horizon": {"OUTPUT": "sky.gpkg", "PROFILE": "profile.csv"},
+    "ephemeristable": {"OUTPUT": "table.csv"},
+}
+every_algorithm = pytest.mark.parametrize("name", OUTPUTS)
+
+
+@pytest.fixture
+def job(run, sky_file, tmp_path):
+    """Runs an algorithm with terrain and a house, into a folder with an awkward name."""
+    folder = tmp_path / "Съёмка 測量 & 100%"
+    folder.mkdir()
+    heights = np.random.default_rng(1).uniform(0, 30, (50, 50))
+    given = {
+        "INPUT": memory([(100 + 7 * k, 200) for k in range(20)], crs="EPSG:3857"),
+        "DEM": layers.raster(tmp_path / "höhe.tif", heights, (0, 10, 0, 500, 0, -10), "EPSG:3857"),
+        "BUILDINGS": memory(["POLYGON((9 9,30 9,30 30,9 9))"], "Polygon", "EPSG:3857"),
+        "ORBIT_FILE": sky_file,
+        "ORBIT_FILES": [sky_file],
+        "DURATION": 1,
+    }
+
+    def start(name, **changes):
+        outputs = {key: str(start.folder / file) for key, file in OUTPUTS[name].items()}
+        return run.all(name, **{**given, **outputs, **changes})
+
+    start.folder = folder
+    return start
+
+
+@every_algorithm
+def test_a_cancel_at_any_stage_leaves_nothing(job, monkeypatch, name):
+    looks, stop_at, check = count(), None, Run.check
+
+    def look(self):
+        if next(looks) == stop_at:
+            self.feedback.cancel()
+        check(self)
+
+    monkeypatch.setattr(Run, "check", look)
+    job(name)
+    assert {path.name for path in job.folder.iterdir()} >= set(OUTPUTS[name].values())
+    total, job.folder = next(looks), job.folder / "cancelled"
+    job.folder.mkdir()
+    for stop_at in np.unique(np.linspace(0, total - 1, 7).astype(int)):
+        looks = count()
+        with pytest.raises(QgsProcessingException, match="Cancelled"):
+            job(name, feedback=Feedback())
+        assert not list(job.folder.iterdir()), stop_at
+
+
+@contextmanager
+def room_for(size):
+    """Writes past this size fail, as on a full disk."""
+    limits, handler = (
+        resource.getrlimit(resource.RLIMIT_FSIZE),
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN),
+    )
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        signal.signal(signal.SIGXFSZ, handler)
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "file", "size"),
+    [
+        *(
+            ("pointdop", "OUTPUT", f"fix.{kind}", 400_000)
+            for kind in ("gpkg", "shp", "csv", "geojson")
+        ),
+        ("plansurvey", "REPORT", "report.html", 20_000),
+        ("dopmap", "OUTPUT", "map.tif", 9000),
+    ],
+)
+def test_a_full_disk_is_reported_and_leaves_nothing(job, capfd, name, key, file, size):
+    outputs = {
+        **dict.fromkeys(OUTPUTS[name]),
+        "OUTPUT": "TEMPORARY_OUTPUT",
+        key: str(job.folder / file),
+    }
+    if name == "pointdop":
+        outputs.update(INPUT=memory([(10, 50)] * 5000), DEM=None, BUILDINGS=None)
+    with (
+        capfd.disabled(),
+        room_for(size),
+        pytest.raises(QgsProcessingException, match="disk has room"),
+    ):
+        job(name, **outputs)
+    assert not list(job.folder.iterdir())
+
+
+@every_algorithm
+def test_a_folder_that_cannot_be_written_is_named(job, name):
+    job.folder = Path("/proc/self")  # read-only even for root
+    with pytest.raises(QgsProcessingException, match=r"(?s)/proc/self.*may write there"):
+        job(name)
+
+
+def test_a_locked_geopackage_is_reported_and_keeps_its_tables(job, monkeypatch):
+    monkeypatch.setenv("SQLITE_BUSY_TIMEOUT", "50")
+    path = layers.saved(memory([(1, 2)], n=("int", [7])), job.folder / "project.gpkg")
+    target = f"ogr:dbname='{path}' table=\"fix\" (geom)"
+    with closing(sqlite3.connect(path, isolation_level=None)) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        with pytest.raises(QgsProcessingException, match="no other program holds"):
+            job("pointdop", OUTPUT=target)
+    assert column(path, "n") == [7]
+
+
+def test_twenty_runs_do_not_grow(job):
+    def megabytes():
+        gc.collect()
+        return int(re.findall(r"VmRSS:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
+
+    sizes, files = [], []
+    for _ in range(24):
+        for name in ("pointdop", "plansurvey"):
+            job(name)
+        sizes.append(megabytes())
+        files.append(len(os.listdir("/proc/self/fd")))
+    assert min(sizes[-4:]) - max(sizes[:4]) < 10
+    assert min(files[-4:]) <= max(files[:4])

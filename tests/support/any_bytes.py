@@ -1,0 +1,118 @@
+"""The rule for every reader, and synthetic seeds to try it on. For the tests and the fuzzer."""
+
+import gzip
+import io
+import warnings
+import zipfile
+
+import headless
+import numpy as np
+import respellings
+import synthetic
+import synthetic_elements as made
+
+headless.import_plugin()
+
+
+def _zipped(**members):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in members.items():
+            archive.writestr(zipfile.ZipInfo(name), text)
+    return data.getvalue()
+
+
+def seeds():
+    """Small files for each reader, by its name."""
+    import ncompress
+
+    gps, mixed = synthetic.constellation("G", 3), synthetic.constellation("GRECJS", 1)
+    galileo, glonass = (synthetic.constellation(letter, 3) for letter in "ER")
+    entries, later = made.objects(gps + galileo), [gps[0].later(7200 * k) for k in range(3)]
+    names = "E11 90003U\nE12 90004U # synthetic\n"
+    texts = {
+        "rinex": [
+            synthetic.rinex(mixed, 4),
+            synthetic.rinex(mixed + later),
+            synthetic.rinex(gps, 2.11),
+        ],
+        "sp3": [synthetic.sp3(gps, 4), synthetic.sp3(gps, 12, version="a")],
+        "table": [
+            *(table[: 10 * len(table) // 78] for table in respellings.TABLES.values()),
+            synthetic.snapshot(synthetic.positions(gps)),
+            made.element_table(mixed),
+        ],
+        "yuma": [made.yuma(gps), made.yuma(mixed, 190)],
+        "sem": [made.sem(gps)],
+        "agp_agl": [made.agp(gps), made.agl(glonass)],
+        "galileo_xml": [made.galileo_xml(galileo)],
+        "tle": [made.tle(entries), _zipped(a=made.tle(entries), b=names)],
+        "omm": [f(entries[2:4]) for f in (made.omm_json, made.omm_csv, made.omm_xml, made.omm_kvn)],
+        "archives": [
+            gzip.compress(made.sem(gps).encode(), mtime=0),
+            ncompress.compress(made.agp(gps).encode()),
+            _zipped(a=made.yuma(gps), b=synthetic.rinex(mixed), c=synthetic.sp3(gps, 3)),
+        ],
+        "mask": [
+            "azimuth;elevation\n0;5,5\n90;10\n90;30\n270;0\n",
+            "% mask\n0 5\n180 20.5\n360 5\n",
+        ],
+        "typed": ["v1[0:10 90:25.5 180:5]", "12,5 m", "5' 6\"", "03/14/2025 2:30 PM", "G04, e 14"],
+    }
+    return {k: [t if isinstance(t, bytes) else t.encode() for t in v] for k, v in texts.items()}
+
+
+def _orbits(data):
+    from pdop_gis.pdop_gis_plugin import Log
+    from pdop_gis.pdop_gis_plugin.formats.documents import unpack
+    from pdop_gis.pdop_gis_plugin.loading import contents_of, orbits_of
+    from pdop_gis.pdop_gis_plugin.orbits.coverage import review
+    from pdop_gis.pdop_gis_plugin.timescales import to_utc
+
+    log = Log()
+    orbits = orbits_of(contents_of("x", unpack("x", data, log), log), synthetic.UTC_S, log)
+    for motion in orbits.motions:
+        # A satellite is unhealthy, out of reach, or somewhere in space: never a silent NaN.
+        utc_s = to_utc(motion.epoch_s[:3]) + np.array([[0], [400], [90_000]])
+        found = orbits.locate(utc_s.ravel())
+        radius_m = np.linalg.norm(found.positions_m, axis=2)
+        assert ((radius_m > 1e7) & (radius_m < 1e8))[
+            np.isfinite(found.age_s) & ~found.unhealthy
+        ].all()
+    review(orbits, np.array([orbits.first_utc_s()]), log)
+
+
+def _mask(data):
+    from pdop_gis.pdop_gis_plugin import Log
+    from pdop_gis.pdop_gis_plugin.formats.documents import unpack
+    from pdop_gis.pdop_gis_plugin.formats.mask import mask_of
+
+    profile = mask_of("x", unpack("x", data, Log()), Log())
+    assert ((profile >= 0) & (profile <= 90)).sum() == 360
+
+
+def _typed(data):
+    from pdop_gis.pdop_gis_plugin.formats.dates import read_times
+    from pdop_gis.pdop_gis_plugin.horizon.heights import height_m
+    from pdop_gis.pdop_gis_plugin.horizon.profile import from_text
+    from pdop_gis.pdop_gis_plugin.satellites import satellite_list
+
+    text = data.decode("utf-8", "replace")
+    profile = from_text(text)
+    assert profile is None or ((profile >= 0) & (profile <= 90)).sum() == 360
+    assert not height_m(text) < 0
+    assert not np.isinf(read_times(text.split("\n"), "gps time", "x").utc_s()).any()
+    satellite_list(text)
+
+
+def is_read(reader, data):
+    """Whether the bytes give a result. Otherwise they must give the project's own error."""
+    from pdop_gis.pdop_gis_plugin import PdopGisError
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", RuntimeWarning)
+        try:
+            {"mask": _mask, "typed": _typed}.get(reader, _orbits)(data)
+        except PdopGisError:
+            return False
+    return True
