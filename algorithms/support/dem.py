@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 from qgis.core import Qgis, QgsRaster, QgsRasterLayer, QgsRectangle
+from qgis.PyQt import sip
 
 from ...pdop_gis_plugin.arrays import Array
 from ...pdop_gis_plugin.geodesy import uses_feet
@@ -45,6 +46,7 @@ def grid_of(layer: QgsRasterLayer) -> Grid:
 
 def surface_of(run: Run, layer: QgsRasterLayer) -> Surface:
     name, provider, grid = quoted(layer.name()), layer.dataProvider().clone(), grid_of(layer)
+    sip.transferback(provider)  # the bindings leave a clone to nobody, with its file open
     z_factor = run.number("Z_FACTOR")
     if z_factor == 1 and (uses_feet(grid.crs) or _declares_feet(layer)):
         run.warn(

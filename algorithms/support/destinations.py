@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 from osgeo import gdal
@@ -131,3 +132,23 @@ def forget(context: QgsProcessingContext, address: str) -> None:
     layers = context.layersToLoadOnCompletion()
     if layers.pop(address, None) is not None:
         context.setLayersToLoadOnCompletion(layers)
+
+
+@contextmanager
+def watched_writing(place: str) -> Iterator[None]:
+    """Raise what GDAL fails at. It raises errors or only records them, as the host has chosen."""
+    errors: list[str] = []
+
+    def note(level: int, _number: int, text: str) -> None:
+        if level >= gdal.CE_Failure and not errors:
+            errors.append(text)
+
+    gdal.PushErrorHandler(note)
+    try:
+        yield
+    except RuntimeError as error:
+        errors.append(str(error))
+    finally:
+        gdal.PopErrorHandler()
+    if errors:
+        raise write_failure(place, errors[0])

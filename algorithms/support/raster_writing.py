@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 from osgeo import gdal
@@ -15,6 +15,7 @@ from ...pdop_gis_plugin.horizon.surface import Grid
 from ...pdop_gis_plugin.mapping import BLOCK
 from ...pdop_gis_plugin.messages import PdopGisError, tr
 from ...pdop_gis_plugin.names import MAP_BANDS
+from .destinations import watched_writing
 from .files import FileOutput
 from .presenting import present
 from .run import Run
@@ -36,13 +37,13 @@ class RasterOutput(FileOutput):
         super().__init__(run, "OUTPUT", path)
         if os.path.splitext(path)[1].lower() not in (".tif", ".tiff"):
             raise PdopGisError(tr("The map is a GeoTIFF. Let OUTPUT end in .tif."))
-        with self._watched():
+        with watched_writing(self.path):
             size = grid.columns, grid.rows, len(MAP_BANDS)
             file = gdal.GetDriverByName("GTiff").Create(
                 self.draft, *size, gdal.GDT_Float32, _OPTIONS
             )
         self._file = file
-        with self._watched():
+        with watched_writing(self.path):
             file.SetGeoTransform((grid.west, grid.cell_x, 0, grid.north, 0, -grid.cell_y))
             file.SetProjection(grid.crs)
             file.SetMetadata(notes)
@@ -50,31 +51,15 @@ class RasterOutput(FileOutput):
                 file.GetRasterBand(number).SetDescription(name)
                 file.GetRasterBand(number).SetNoDataValue(NODATA)
 
-    @contextmanager
-    def _watched(self) -> Iterator[None]:
-        """GDAL raises its errors or only records them, as the host has chosen."""
-        errors: list[str] = []
-        gdal.PushErrorHandler(
-            lambda level, _, text: errors.extend([text] * (level >= gdal.CE_Failure))
-        )
-        try:
-            yield
-        except RuntimeError as error:
-            errors.append(str(error))
-        finally:
-            gdal.PopErrorHandler()
-        if errors:
-            raise self.failure(errors[0])
-
     def add(self, column: int, row: int, bands: Array) -> None:
         values = np.nan_to_num(bands, nan=NODATA).astype(np.float32)
-        with self._watched():
+        with watched_writing(self.path):
             if self._file is not None:
                 self._file.WriteRaster(column, row, *values.shape[:0:-1], values.tobytes())
                 self._file.FlushCache()
 
     def close(self) -> str:
-        with self._watched():
+        with watched_writing(self.path):
             self._file = None
         # A CRS that GeoTIFF cannot hold lies in a side file; an older map's must not stay.
         for suffix in (".aux.xml", ".ovr"):
@@ -85,7 +70,7 @@ class RasterOutput(FileOutput):
         return super().close()
 
     def discard(self) -> None:
-        with suppress(PdopGisError), self._watched():
+        with suppress(PdopGisError), watched_writing(self.path):
             self._file = None
         with suppress(OSError):
             os.remove(self.draft + ".aux.xml")
@@ -96,7 +81,7 @@ class RasterOutput(FileOutput):
         # the file for it, and grumble at a band with one value.
         before = gdal.GetThreadLocalConfigOption("GDAL_PAM_ENABLED", None)
         gdal.SetThreadLocalConfigOption("GDAL_PAM_ENABLED", "NO")
-        with suppress(PdopGisError), self._watched():
+        with suppress(PdopGisError), watched_writing(self.path):
             layer = QgsRasterLayer(self.path)
         gdal.SetThreadLocalConfigOption("GDAL_PAM_ENABLED", before)
         present(context, self.path, layer, self._style, self._run.caveat)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ from qgis.core import (
 from ...pdop_gis_plugin.arrays import Array
 from ...pdop_gis_plugin.messages import PdopGisError, listing, quoted, tr
 from .compat import make_field
-from .destinations import destination, forget, write_failure
+from .destinations import destination, forget, watched_writing, write_failure
 from .fields import field_specs
 from .points import Points
 from .presenting import present
@@ -159,8 +160,9 @@ class LayerOutput:
         else:
             for feature, row in zip(features, rows):
                 feature.setAttributes(row)
-        if not self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
-            raise self._failure(self._sink.lastError())
+        with self._watched():
+            if not self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
+                raise self._failure(self._sink.lastError())
         self._rows += len(features)
 
     def _refuse_long_texts(self, features: list[QgsFeature]) -> None:
@@ -176,12 +178,17 @@ class LayerOutput:
                         )
                     )
 
+    def _watched(self) -> AbstractContextManager[None]:
+        """A Shapefile that a full disk cuts short still counts all its rows."""
+        return watched_writing(self._target.path) if self._is_dbase else nullcontext()
+
     def _failure(self, cause: str) -> PdopGisError:
         return write_failure(self._target.path or self.parameter, cause)
 
     def close(self) -> str:
-        self._sink.flushBuffer()
-        self._sink = None  # a file's writer commits as it is destroyed, and reports nothing
+        with self._watched():
+            self._sink.flushBuffer()
+            self._sink = None  # a file's writer commits as it is destroyed, and reports nothing
         if self._is_dbase and not os.path.exists(self._address):
             self._address = self._address[:-3] + "dbf"  # all there is of a table without geometry
         if self._target.path and self._rows:

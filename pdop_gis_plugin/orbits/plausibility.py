@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, slices
 from ..messages import Log, PdopGisError, listing, tr
 from ..satellites import SYSTEMS
 from ..timescales import DAY_S
 from .kepler import ANGLES, Kepler
-from .motion import EARTH_MU_M3_S2, Motion
+from .motion import EARTH_MU_M3_S2, EARTH_RATE_RAD_S, Motion
+from .sampled import MAX_GAP_S
 
 # Each system's orbits: semi-major axis from and to (km), inclination from and to (degrees).
 # GPS Block I flew at 63°; two Galileo satellites were left in low, eccentric orbits.
@@ -27,6 +28,7 @@ DESIGNS: dict[str, list[tuple[float, float, float, float]]] = {
 }
 MAX_ECCENTRICITY = {"G": 0.04, "R": 0.02, "E": 0.2, "C": 0.04, "J": 0.11, "I": 0.04, "S": 0.04}
 _OUT_OF_LINE_M = 300e3  # more than a manoeuvre moves a satellite in a day
+_OFF_TRACK_M = 100e3
 # Bare positions get more room, so that a sky drawn by hand around one site is accepted.
 RADIUS_RANGE_M = 18e6, 50e6
 
@@ -178,7 +180,36 @@ def _checked_positions(motion: Motion, log: Log) -> Motion:
         )
     motion = _without(motion, ~fits, log)
     _refuse_inertial(motion)
-    return motion
+    return _without(motion, _off_track(motion), log)
+
+
+def _off_track(motion: Motion) -> Array:
+    """Samples whose track bends otherwise than gravity bends it, where most of the source obeys."""
+    rows = np.concatenate(motion.tracks)
+    steps_s = np.diff(motion.epoch_s[rows])
+    steps_s[np.cumsum([len(track) for track in motion.tracks])[:-1] - 1] = np.inf
+    good, bad = np.zeros((2, len(rows)), dtype=bool)  # by the first sample of three
+    for part in slices(len(rows) - 2, 16_384):
+        xyz = motion.data.take(rows[part.start : part.stop + 2], axis=0).T.copy()
+        step_s = steps_s[part.start : part.stop + 1].clip(1e-3, 2 * MAX_GAP_S)
+        before_s, after_s, here = step_s[:-1], step_s[1:], xyz[:, 1:-1]
+        speeds = np.diff(xyz) / step_s
+        velocity = (speeds[:, :-1] * after_s + speeds[:, 1:] * before_s) / (before_s + after_s)
+        squares = np.einsum("kn,kn->n", here, here)
+        rest = 2 * np.diff(speeds) / (before_s + after_s)
+        rest += here * (EARTH_MU_M3_S2 / (squares * np.sqrt(squares)))
+        rest[0] -= EARTH_RATE_RAD_S * (EARTH_RATE_RAD_S * here[0] + 2 * velocity[1])
+        rest[1] -= EARTH_RATE_RAD_S * (EARTH_RATE_RAD_S * here[1] - 2 * velocity[0])
+        off_m = np.sqrt(np.einsum("kn,kn->n", rest, rest)) * before_s * after_s / 2
+        longest_s = np.maximum(before_s, after_s)
+        # Three samples follow a curve only so well, and worse for long steps.
+        obeys = off_m < _OFF_TRACK_M * (1 + (longest_s / 1000) ** 2 * (longest_s / 1000))
+        good[part], bad[part] = obeys & (longest_s <= MAX_GAP_S), ~obeys & (longest_s <= MAX_GAP_S)
+    strays = np.zeros(len(motion.sat), dtype=bool)
+    if 0 < bad.sum() < good.sum():
+        in_good, in_bad = (np.convolve(flags, [1, 1, 1])[: len(rows)] > 0 for flags in (good, bad))
+        strays[rows[in_bad & ~in_good]] = True
+    return strays
 
 
 def _refuse_inertial(motion: Motion) -> None:

@@ -78,7 +78,8 @@ class Sampled(Motion):
         for part in slices(len(epoch), 8192):
             where = epoch[part], sat_index[part]
             positions_m[where] = self._interpolate(nodes[where].T, gps_s[epoch[part]])
-        return positions_m, np.where(nodes[..., 0] >= 0, 0.0, np.inf), np.ones(shape, dtype=bool)
+        age_s = np.where(np.isnan(positions_m[..., 0]), np.inf, 0.0)
+        return positions_m, age_s, np.ones(shape, dtype=bool)
 
     def _interpolate(self, nodes: Array, gps_s: Array) -> Array:
         """Positions from (NODES, M) rows, of which -1 are unused."""
@@ -94,9 +95,13 @@ class Sampled(Motion):
         # an arc of two or three samples from cutting the corner.
         samples = turned(self.data[nodes], EARTH_RATE_RAD_S * np.nan_to_num(ago_s))
         xyz = np.einsum("jm,jmk->mk", weights, samples)
-        radius = (weights * np.linalg.norm(samples, axis=2)).sum(axis=0)
+        radii = np.where(used, np.linalg.norm(samples, axis=2), np.nan)
+        radius = np.nansum(weights * radii, axis=0)
         few = ~used[-1]
         xyz[few] *= (radius[few] / np.linalg.norm(xyz[few], axis=1))[:, None]
+        # Through samples that are no orbit, a polynomial swings out: that is no position.
+        radius = np.linalg.norm(xyz, axis=1)
+        xyz[~((radius > 0.9 * np.nanmin(radii, 0)) & (radius < 1.1 * np.nanmax(radii, 0)))] = np.nan
         return xyz
 
 

@@ -154,20 +154,20 @@ class Orbits:
                 (t + 1) * t * (t - 1) / 6,
             ]
         )
-        result, first = (
+        flat, first = (
             np.empty((len(utc_s), at_nodes.shape[1])),
             np.searchsorted(nodes, starts - 1),
         )
         groups = np.split(np.argsort(start_of), np.bincount(start_of).cumsum()[:-1])
         for rows, node in zip(groups, first.tolist()):
-            result[rows] = weights[rows] @ at_nodes[node : node + 4]
+            flat[rows] = weights[rows] @ at_nodes[node : node + 4]
         # A smooth orbit's third difference is under 100 m; more is a change of record.
         jump, absent = (np.abs(np.diff(at_nodes, 3, axis=0)) > 200).any(axis=1), np.isnan(at_nodes)
         change = (
             (absent[1:] != absent[:-1]).any(axis=1) | absent[1:].all(axis=1) | (np.diff(leaps) != 0)
         )
         rough = (jump | change[:-2] | change[1:-1] | change[2:])[first][start_of]
-        result = result.reshape(len(utc_s), -1, 3)
+        result = flat.reshape(len(utc_s), -1, 3)
         if rough.any():
             result[rough] = self.positions(utc_s[rough])
         return result

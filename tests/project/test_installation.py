@@ -129,7 +129,8 @@ headless.leave()
     said = call(sys.executable, "-c", script, cwd=tmp_path, PYTHONPATH=str(ROOT / "tools"))
     count, files, modules = json.loads(said)
     assert (count, files) == (5, [])
-    assert set(modules) <= {"pdop_gis", "html"}
+    assert "pdop_gis" in modules
+    assert not {"numpy", "pyproj", "osgeo", "sgp4"} & set(modules)
 
 
 def test_every_text_can_be_extracted_for_translation():

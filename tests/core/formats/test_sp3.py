@@ -2,7 +2,7 @@ import re
 
 import numpy as np
 import pytest
-from pdop_gis.pdop_gis_plugin import PdopGisError, read_orbits
+from pdop_gis.pdop_gis_plugin import Log, PdopGisError, read_orbits
 from synthetic import UTC_S, constellation, misses_m, sp3
 
 GPS = constellation("G", 4)
@@ -58,3 +58,17 @@ def test_a_cut_off_file_is_refused(save, missing):
 def test_an_unknown_time_system_is_refused(save):
     with pytest.raises(PdopGisError, match="time system 'XYZ'"):
         read_orbits(save(sp3(GPS, scale="XYZ")))
+
+
+@pytest.mark.parametrize("epoch", [0, 12, 24])
+def test_a_position_off_its_track_is_left_out_and_logged(save, epoch):
+    sats, log = synthetic.constellation(), Log()
+    lines = synthetic.sp3(sats).splitlines(keepends=True)
+    at = [number for number, line in enumerate(lines) if line.startswith("PG05")][epoch]
+    lines[at] = f"PG05{float(lines[at][4:18]) + 900:14.6f}{lines[at][18:]}"
+    orbits = read_orbits(save("".join(lines)), log=log)
+    assert (
+        f"left out 1 record(s) that are not their satellite's orbit: G05 (line {at + 1})"
+        in log.warnings[0]
+    )
+    assert synthetic.misses_m(orbits, sats, synthetic.UTC_S + 300).max() < 1
