@@ -91,6 +91,8 @@ class DopMap(Algorithm):
             done += bands[0].size
             run.progress(done, grid.columns * grid.rows)
         around.report()
+        if around.surface is not None:
+            run.info(tr("Terrain beyond the DEM's edge is not seen, so cells near it look better."))
         if not mapper.census.any():
             raise PdopGisError(
                 tr(

@@ -101,3 +101,4 @@ class PlanSurvey(Algorithm):
         if report is not None:
             report.finish(zone)
         points.report()
+        run.info(tr("In a plan, 'too few satellites' means at one epoch or more: see avail_pct."))

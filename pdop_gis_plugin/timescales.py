@@ -22,7 +22,8 @@ def calendar_s(
     year: int, month: int, day: int, hour: int = 0, minute: int = 0, second: float = 0.0
 ) -> float:
     """Seconds since 1970 of a clock reading. Raises ValueError for an impossible one."""
-    if not (1900 <= year <= 2200 and 0 <= hour < 24 and 0 <= minute < 60 and 0 <= second < 61):
+    is_date = 1900 <= year <= 2200 and 1 <= month <= 12 and 1 <= day <= 31
+    if not (is_date and 0 <= hour < 24 and 0 <= minute < 60 and 0 <= second < 61):
         raise ValueError("no such time")
     midnight = datetime(year, month, day, tzinfo=timezone.utc).timestamp()
     return midnight + hour * 3600 + minute * 60 + second

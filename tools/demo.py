@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shutil
 import sys
 from pathlib import Path
 
@@ -17,11 +16,10 @@ from qgis.PyQt.QtGui import QPainter
 def main(out: Path) -> None:
     processing = headless.start()
     out.mkdir(parents=True, exist_ok=True)
-    # QGIS leaves its statistics beside a raster, so it gets a copy of the terrain.
     scene = {
         "ORBIT_FILE": str(FOLDER / "synthetic_ephemeris.csv"),
         "START": START,
-        "DEM": shutil.copy(FOLDER / "synthetic_valley.tif", str(out)),
+        "DEM": str(FOLDER / "synthetic_valley.tif"),
         "BUILDINGS": str(FOLDER / "synthetic_town.geojson"),
         "HEIGHT_FIELD": "height",
     }

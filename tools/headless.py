@@ -13,6 +13,9 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent.parent
 SHARED_DATA = ROOT.parent / "shared" / "data"
 
+# Or QGIS would leave statistics beside every raster that it opens, other people's too.
+os.environ.setdefault("GDAL_PAM_ENABLED", "NO")
+
 _keep_alive: list[object] = []
 
 

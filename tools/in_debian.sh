@@ -23,7 +23,7 @@ for file in /etc/resolv.conf /etc/hosts /etc/pip.conf; do
     [ ! -e "$file" ] || cp -L "$file" "$root$file"
 done
 cp -L /etc/ssl/certs/ca-certificates.crt "$root/etc/host-certificates.crt"
-apt-config dump | grep -E '^Acquire::(https?::Proxy|Retries)' >"$root/etc/apt/apt.conf.d/99host" || true
+apt-config dump | grep -E '^Acquire::(https?::Proxy|Retries|Check-Date|Check-Valid-Until)' >"$root/etc/apt/apt.conf.d/99host" || true
 
 mkdir -p "$root/src/pdop_gis" "$root/src/shared"
 export root project

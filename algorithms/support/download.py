@@ -14,7 +14,7 @@ from ...pdop_gis_plugin.formats.documents import read_documents, unpack
 from ...pdop_gis_plugin.formats.recognise import Content
 from ...pdop_gis_plugin.loading import contents_of, orbits_of
 from ...pdop_gis_plugin.messages import Log, PdopGisError, listing, tr
-from ...pdop_gis_plugin.orbits.coverage import STALE_DAYS
+from ...pdop_gis_plugin.orbits.coverage import STALE_DAYS, age_text
 from ...pdop_gis_plugin.orbits.motion import MAX_AGE_S, Motion
 from ...pdop_gis_plugin.orbits.sky_model import Orbits
 from ...pdop_gis_plugin.timescales import DAY_S, POSIX_EPOCH, iso
@@ -176,12 +176,7 @@ class _Download:
             contents = contents_of(name, documents, self._run)
         except PdopGisError:
             return []
-        hours = (time.time() - stored_s) / _HOUR_S
-        age = (
-            tr("{hours:.1f} hours", hours=hours)
-            if hours < 48
-            else tr("{days:.0f} days", days=hours / 24)
-        )
+        age = age_text(time.time() - stored_s)
         say(tr("Using {name} from the cache, downloaded {age} ago.", name=name, age=age))
         return contents
 

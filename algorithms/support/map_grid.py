@@ -10,6 +10,7 @@ from qgis.core import (
     QgsCsException,
     QgsRasterLayer,
     QgsRectangle,
+    QgsUnitTypes,
 )
 
 from ...pdop_gis_plugin.arrays import Array
@@ -30,7 +31,7 @@ def map_grid(run: Run) -> tuple[Grid, QgsCoordinateReferenceSystem]:
     extent, crs = _extent(run, dem)
     size = None if run.raw("CELL_SIZE") is None else run.number("CELL_SIZE")
     west, north, longer = extent.xMinimum(), extent.yMaximum(), max(extent.width(), extent.height())
-    unit = tr("degrees") if crs.isGeographic() else tr("map units")
+    unit = QgsUnitTypes.toString(crs.mapUnits())
     if size is not None and not 0 < size <= longer:
         raise PdopGisError(
             tr(
@@ -62,7 +63,7 @@ def map_grid(run: Run) -> tuple[Grid, QgsCoordinateReferenceSystem]:
     columns, rows = (max(math.ceil(count - _SLACK), 1) for count in (across, down))
     run.info(
         tr(
-            "Map: {columns:,} by {rows:,} cells of {size:g} {unit}, in {crs}.",
+            "Map: {columns:,} by {rows:,} cells in {crs}; cell size in {unit}: {size:g}.",
             columns=columns,
             rows=rows,
             size=cell_x,

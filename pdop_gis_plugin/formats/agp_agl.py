@@ -80,7 +80,7 @@ def read_agl(document: Document, log: Log) -> list[Motion]:
         node, tilt, perigee, e, period_s = values[10:15]
         try:
             moscow_s = calendar_s(int(year), int(month), int(day)) + seconds
-        except (ValueError, OverflowError):
+        except ValueError:
             moscow_s = np.nan
         row = line, slot, health, moscow_s, node, tilt, perigee, e, 43_200 + period_s
         sound = slot in range(1, 100) and 0 <= seconds <= DAY_S and 0 <= e < 1 and row[-1] > 1

@@ -52,7 +52,6 @@ def sweep_buildings(
     cells = maps[..., 0].T @ terms + [[(columns - 1) / 2], [(rows - 1) / 2]]
     starts = np.flatnonzero(f.starts_edge[vertex])
     a, b, polygon = cells[:, starts], cells[:, starts + 1], polygon[owner[starts]]
-    inside = _inside(a, b, polygon, rows, columns)
 
     floating = np.isnan(f.ground_m[polygon])
     roof_m = f.height_m[polygon] + np.where(floating, -mast_m, f.ground_m[polygon])
@@ -61,14 +60,20 @@ def sweep_buildings(
     bases_m = np.append(np.nan_to_num(antenna_m, nan=1e5), np.zeros(rows * columns))
     steps = along(maps, np.arange(count) * 360 / count)[0][:, 0].T
 
+    def rise_m(edge: Array, cell: Array) -> Array:
+        return roof_m[edge] - bases_m[cell + floating[edge] * (rows * columns)]
+
+    inside = np.zeros(rows * columns, dtype=bool)
+    for edge, cell in _interiors(a, b, polygon, rows, columns):
+        inside[cell[rise_m(edge, cell) > 0]] = True
+
     def look(direction: int) -> None:
         best = tangents[direction].reshape(-1)
         for edge, cell, far_m in _shadows(a, b, steps[direction], length_m, rows, columns):
             log.check()
-            inside[cell[far_m < ON_WALL_M]] = True
-            np.maximum(far_m, ON_WALL_M, out=far_m)
-            rise_m = roof_m[edge] - bases_m[cell + floating[edge] * len(best)]
-            raise_at(best, cell, rise_m / far_m - far_m / (2 * MEAN_RADIUS_M))
+            tangent = rise_m(edge, cell) / np.maximum(far_m, ON_WALL_M)
+            inside[cell[(far_m < ON_WALL_M) & (tangent > 0)]] = True
+            raise_at(best, cell, tangent - far_m / (2 * MEAN_RADIUS_M))
 
     in_threads(look, range(count))
     return inside.reshape(rows, columns)
@@ -111,12 +116,16 @@ def _between(slope: Array, offset: Array, low: float, high: Array | float) -> tu
     return np.minimum(*ends), np.maximum(*ends)
 
 
-def _inside(a: Array, b: Array, polygon: Array, rows: int, columns: int) -> Array:
-    """Which cell centres lie in a polygon, by its crossings of each row."""
+def _interiors(
+    a: Array, b: Array, polygon: Array, rows: int, columns: int
+) -> Iterator[tuple[Array, Array]]:
+    """An edge of each polygon with each cell whose centre lies in it, by the rows' crossings."""
     top, stop = (np.ceil(end(a[1], b[1])).clip(0, rows) for end in (np.minimum, np.maximum))
     edge, row = runs(top.astype(np.intp), (stop - top).astype(np.intp))
     (ax, ay), (bx, by) = a[:, edge], b[:, edge]
     column = np.ceil(ax + (row - ay) * (bx - ax) / (by - ay)).clip(0, columns).astype(np.intp)
-    at = (row * (columns + 1) + column)[np.lexsort((column, row, polygon[edge]))]
-    enters, leaves = (np.bincount(at[k::2], minlength=rows * (columns + 1)) for k in (0, 1))
-    return ((enters - leaves).reshape(rows, -1).cumsum(axis=1)[:, :-1] > 0).ravel()
+    order = np.lexsort((column, row, polygon[edge]))
+    enters, widths = order[::2], column[order[1::2]] - column[order[::2]]
+    for part in batches(widths, _AT_ONCE):
+        run, cell = runs((row * columns + column)[enters[part]], widths[part])
+        yield edge[enters[part]][run], cell

@@ -23,6 +23,12 @@ def nominal_notice() -> str:
     return tr("Nominal constellations: not the real sky of any date.")
 
 
+def age_text(seconds: float) -> str:
+    if seconds < 2 * DAY_S:
+        return tr("{hours:.1f} hours", hours=seconds / 3600)
+    return tr("{days:.1f} days", days=seconds / DAY_S)
+
+
 def span_text(orbits: Orbits) -> str:
     """The times that the orbits cover, in words."""
     spans = (
@@ -104,8 +110,8 @@ def _review_sources(orbits: Orbits, source: Array, log: Log) -> None:
 
 
 def _review_age(age_s: Array, sats: Array, log: Log) -> None:
-    days = float(np.nanmedian(age_s, axis=1).max()) / DAY_S
-    log.info(tr("Age of the orbits at the time in use: up to {days:.1f} days.", days=days))
+    age = float(np.nanmedian(age_s, axis=1).max())
+    log.info(tr("Age of the orbits at the time in use: up to {age}.", age=age_text(age)))
     stale = (age_s > STALE_DAYS * DAY_S).any(axis=0)
     if stale.any():
         log.warn(

@@ -25,6 +25,15 @@ COLUMNS = (
 )  # fmt: skip
 ANGLES = slice(COLUMNS.index("inclination"), COLUMNS.index("motion_rate") + 1)
 
+# Many times what real records hold.
+_LARGEST = {
+    **dict.fromkeys(("extra_motion", "node_rate", "inclination_rate"), 3e-7),
+    **dict.fromkeys(("cuc", "cus", "cic", "cis"), 2e-3),
+    "crc": 5e4,
+    "crs": 5e4,
+    "a_rate": 20.0,
+    "motion_rate": 1e-10,
+}
 # The rates of the axis and of the mean motion fit a few hours; further out they would run away.
 _FIT_S = 4 * 3600.0
 _BEIDOU_GEO_TILT_RAD = np.radians(5.0)
@@ -84,3 +93,7 @@ class Kepler(Motion):
 
     def shape(self) -> tuple[Array, Array, Array]:
         return self.data[:, 0], self.data[:, 1], np.degrees(self.data[:, 2])
+
+    def is_tame(self) -> Array:
+        limits = [_LARGEST.get(name, np.inf) for name in COLUMNS]
+        return np.asarray((np.abs(self.data) <= limits).all(axis=1))

@@ -60,6 +60,10 @@ class Motion:
         """Each record's semi-major axis in metres, eccentricity and inclination in degrees."""
         raise NotImplementedError
 
+    def is_tame(self) -> Array:
+        """Whether each record's rates and corrections are as small as real ones."""
+        return np.ones(len(self.sat), dtype=bool)
+
     def take(self: Self, rows: Array) -> Self:
         return replace(self, **{name: getattr(self, name)[rows] for name in _COLUMNS})
 

@@ -64,7 +64,8 @@ def checked(motion: Motion, log: Log) -> Motion:
         fits = fits_design(motion.sat.astype("U1"), a_m, e, inclination_deg)
         everyone = np.arange(len(fits))
         radius_m = np.linalg.norm(motion.move(everyone, np.zeros(len(fits))), axis=1)
-        fits &= np.abs(radius_m / a_m - 1) <= e + 0.01  # wild corrections, and any NaN
+        fits &= np.abs(radius_m / a_m - 1) <= e + 0.01  # also false for any NaN
+        fits &= motion.is_tame()
     # An unhealthy record is never moved, so its numbers do not matter; its flag does.
     strays = ~fits & motion.healthy
     if strays.sum() > fits.sum():

@@ -41,6 +41,9 @@ class StateVector(Motion):
         a_m, e, inclination = self._mean_elements[:, :3].T
         return a_m, e, np.degrees(inclination)
 
+    def is_tame(self) -> Array:
+        return np.abs(self.data[:, 6:]).max(axis=1) < 0.05  # m/s²
+
     @cached_property
     def _mean_elements(self) -> Array:
         with np.errstate(all="ignore"):  # records of zeros give NaN, and are then left out

@@ -51,7 +51,7 @@ def card(planner: Planner, clock: Clock, charts: TimeCharts, entry: Entry) -> st
     if pair[0] >= 0:
         a, b = (planner.evaluator.orbits.sats[sat] for sat in pair)
         caption += tr(
-            "; best pair {a} and {b}, {angle:.0f}° apart",
+            "; best pair {a} and {b}, {angle:.0f}°",
             a=a,
             b=b,
             angle=factors["pair_deg"][epoch],

@@ -20,6 +20,7 @@ border-left:5px solid var(--c);background:#f5f7f9;padding:.5em .8em;break-inside
 .row{display:grid;grid-template-columns:minmax(0,9em) 1fr 3.1em;gap:.5em;align-items:center;
 font-size:.87em;break-inside:avoid}
 .row>:first-child{white-space:nowrap;overflow:hidden;text-overflow:ellipsis}
+.row b{white-space:normal}
 .row>:last-child{text-align:right;color:var(--c);font-variant-numeric:tabular-nums}
 .bar{height:13px;background:#fbe3dc}.tall{height:52px;margin-bottom:8px}
 .bar svg,.plot svg{display:block;width:100%;height:100%}
@@ -70,5 +71,6 @@ body{padding:.7rem}.factors{height:130px}.counts{height:52px}
 .row{grid-template-columns:minmax(0,5em) 1fr 2.9em;gap:.3em}.row .axis{font-size:9.5px}}
 @page{size:A4;margin:14mm}
 @media print{body{font-size:9.5pt;padding:0;max-width:none}a{text-decoration:none}
-.factors{height:140px}.counts{height:56px}.bar:not(.tall){height:10px}.sky{max-width:18em}}
+.factors{height:118px}.counts{height:42px}.card{margin:.6em 0}
+.bar:not(.tall){height:10px}.sky{max-width:16em}}
 """

@@ -99,8 +99,9 @@ def test_a_courtyard_is_open_and_its_building_is_not(run, dopmap):
         "POLYGON((10 10,70 10,70 70,10 70,10 10),(25 25,55 25,55 55,25 55,25 25))",
         "POLYGON((60 60,90 60,90 90,60 90,60 60))",  # overlaps the first
         "POLYGON((-60 0,-40 0,-40 90,-60 90,-60 0))",  # off the map, and shading it
+        "POLYGON((80 5,95 5,95 20,80 20,80 5))",  # lower than the antenna
     ]
-    houses = memory(shapes, "Polygon", "EPSG:3857", h=("double", [14, 25, 90]))
+    houses = memory(shapes, "Polygon", "EPSG:3857", h=("double", [14, 25, 90, 1.5]))
     given = {"BUILDINGS": houses, "HEIGHT_FIELD": "h", "MAX_DOP": 3, "DURATION": 4}
     found = dopmap(**given, EXTENT="0,100,0,100 [EPSG:3857]", CELL_SIZE=1)
     assert np.isnan(found.values[0]).sum() == 60**2 - 30**2 + 30**2 - 10**2
@@ -143,8 +144,9 @@ def test_real_places_agree_with_plansurvey_without_seams(run, dopmap, shared, mo
     mapped, exact = found.against_points(run, 400, **given)
     assert (np.isnan(mapped[0]) == np.isnan(exact[0])).all()
     assert np.nanstd(exact[0]) > 5
-    print(place, np.nanmean(np.abs(mapped - exact)[0]), np.nanmean((mapped - exact)[0]))
-    assert np.nanmean(np.abs(mapped - exact)[0]) < 2
+    points_off = np.nanmean(np.abs(mapped - exact)[0])
+    print(f"{place}: {points_off:.2f} percentage points")  # for docs/planning.md
+    assert points_off < 2
     # Other tiles put their seams elsewhere, so any seam would show as a difference.
     monkeypatch.setattr("pdop_gis.pdop_gis_plugin.mapping._MOST_DEM_CELLS", 100)
     monkeypatch.setattr("pdop_gis.pdop_gis_plugin.mapping.BLOCK", 192)

@@ -139,7 +139,7 @@ def test_offline_an_earlier_day_stands_in_and_a_damaged_one_does_not(run, server
     age_cache(72)
     server.close()
     assert download()[0] > 20
-    assert "downloaded 3 days ago" in run.log
+    assert "downloaded 3.0 days ago" in run.log
     for file in cache_folder().iterdir():
         file.write_bytes(b"spoilt")
     with pytest.raises(QgsProcessingException, match="No orbits could be downloaded"):

@@ -55,3 +55,8 @@ def test_both_ends_of_a_period_are_included():
 def test_impossible_periods(hours, minutes, says):
     with pytest.raises(PdopGisError, match=says):
         epochs(0, hours, minutes)
+
+
+def test_an_absurd_day_is_a_value_error():
+    with pytest.raises(ValueError, match="no such time"):
+        calendar_s(2024, 3, 10**20)

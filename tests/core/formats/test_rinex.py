@@ -175,3 +175,12 @@ def test_a_cut_off_file_is_refused(save, missing):
 def test_other_files_are_named_for_what_they_are(save, text, says):
     with pytest.raises(PdopGisError, match=f"brdc.rnx.*{says}"):
         read_orbits(save(text, "brdc.rnx"))
+
+
+@pytest.mark.parametrize(
+    ("letter", "field"), [("S", (3, 2)), ("R", (1, 2)), ("G", (1, 2)), ("G", (4, 3))]
+)
+def test_a_wild_rate_that_is_harmless_at_the_epoch_is_left_out(save, letter, field):
+    wild, *sats = constellation(letter)
+    text = rinex(sats) + rinex_record(wild, changes={field: 0.23})
+    assert wild.name not in read_orbits(save(text)).sats

@@ -62,8 +62,8 @@ def test_an_unknown_time_system_is_refused(save):
 
 @pytest.mark.parametrize("epoch", [0, 12, 24])
 def test_a_position_off_its_track_is_left_out_and_logged(save, epoch):
-    sats, log = synthetic.constellation(), Log()
-    lines = synthetic.sp3(sats).splitlines(keepends=True)
+    sats, log = constellation(), Log()
+    lines = sp3(sats).splitlines(keepends=True)
     at = [number for number, line in enumerate(lines) if line.startswith("PG05")][epoch]
     lines[at] = f"PG05{float(lines[at][4:18]) + 900:14.6f}{lines[at][18:]}"
     orbits = read_orbits(save("".join(lines)), log=log)
@@ -71,4 +71,4 @@ def test_a_position_off_its_track_is_left_out_and_logged(save, epoch):
         f"left out 1 record(s) that are not their satellite's orbit: G05 (line {at + 1})"
         in log.warnings[0]
     )
-    assert synthetic.misses_m(orbits, sats, synthetic.UTC_S + 300).max() < 1
+    assert misses_m(orbits, sats, UTC_S + 300).max() < 1
