@@ -16,6 +16,7 @@ Result = TypeVar("Result")
 
 # More threads than this only queue for Python's lock, and each holds its own arrays.
 MAX_THREADS = 4
+_THREADS_PAY = 16_000  # elements
 _BLAS_ALONE = 250_000  # multiplications; above 262,144 OpenBLAS would compete with our threads
 
 
@@ -83,10 +84,16 @@ def thread_count() -> int:
     return min(len(affinity(0)) if affinity else os.cpu_count() or 1, MAX_THREADS)
 
 
-def in_threads(work: Callable[[Job], Result], jobs: Sequence[Job]) -> list[Result]:
-    """Map ``work`` over ``jobs`` on all processors. numpy frees Python's lock as it computes."""
+def in_threads(
+    work: Callable[[Job], Result], jobs: Sequence[Job], elements: int = _THREADS_PAY
+) -> list[Result]:
+    """Map ``work`` over ``jobs`` on all processors. numpy frees Python's lock as it computes.
+
+    ``elements`` is the usual size of the work's arrays. For small ones, passing the lock around
+    costs more than a second processor gains.
+    """
     threads = min(thread_count(), len(jobs))
-    if threads <= 1:
+    if threads <= 1 or elements < _THREADS_PAY:
         return [work(job) for job in jobs]
     with ThreadPoolExecutor(threads) as pool:
         return list(pool.map(work, jobs))

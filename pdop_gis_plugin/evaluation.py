@@ -108,8 +108,10 @@ class Evaluator:
                 for rows in neighbourhoods(sites.xyz_m.T, self._block)
                 for part in workable_parts(sites.take(rows), horizons_deg is None)
             ]
+            # Behind horizons or far apart, some dozens of directions are stored for each antenna.
+            elements = len(sites) * (1 if horizons_deg is None and len(groups) == 1 else 16)
             periods = list(slices(epochs, min(-(-epochs // thread_count()), 32)))
-            in_threads(many, [(rows, period) for rows in groups for period in periods])
+            in_threads(many, [(rows, period) for rows in groups for period in periods], elements)
         return result
 
     def at_own_times(self, sites: Sites, horizons_deg: Array | None, utc_s: Array) -> Factors:

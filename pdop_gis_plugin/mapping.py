@@ -137,8 +137,8 @@ class Mapper:
             some = tangents.reshape(DIRECTIONS, -1).take(cells[part], axis=1)
             values[:, cells[part]] = self._bands(sky.factors(np.degrees(np.arctan(some))))
 
-        size = min(2 * SAMPLES_AT_ONCE // len(planner.utc_s), 16_384)
-        in_threads(work, list(slices(len(cells), size)))
+        size = min(SAMPLES_AT_ONCE // len(planner.utc_s), 16_384)
+        in_threads(work, list(slices(len(cells), size)), 2 * min(size, len(cells)))
         return values.reshape(-1, *shape)
 
     def _bands(self, factors: dict[str, Array]) -> Array:

@@ -20,7 +20,7 @@ from .sky import Rows, Sky, StoredSky, Sums, look
 # Within this range of longitude, latitude and height, a polynomial of degree 6 is off by 1e-12.
 _WIDEST = np.array([2.0, 2.0, 10_000.0])
 _STORED_AT_ONCE = 2048
-_FIT_PAYS = 400  # antennas
+_FIT_PAYS = 300  # antennas
 
 
 def _terms(at: Array, degree: int) -> Array:

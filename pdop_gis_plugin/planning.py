@@ -14,7 +14,7 @@ from .names import PLAN_FIELDS
 from .status import Status
 from .timescales import iso_column
 
-SAMPLES_AT_ONCE = 1_000_000  # points times epochs
+SAMPLES_AT_ONCE = 1_500_000  # points times epochs
 _SATS_NEEDED = {"pdop": 4, "hdop": 4, "hdop_fixh": 3, "pdop_gis": 2}
 _ROUNDING_S = 1e-3
 

@@ -77,7 +77,7 @@ def sweep_terrain(
         window = surface.window(corners / step, min(farthest / step, REACH) * 1.1 + 2, step)
         lattice = _Lattice(window, columns / step, rows / step)
         rise_m = float(window.peaks.max() - lowest_m)
-        in_threads(partial(look, lattice, step, rise_m), range(count))
+        in_threads(partial(look, lattice, step, rise_m), range(count), antenna_m.size)
         step *= COARSER
 
 
