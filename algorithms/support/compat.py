@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsField
+from qgis.core import Qgis, QgsField, QgsVectorLayer
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 # From this release the OGR provider keeps the zones of date-time fields.
@@ -24,3 +24,9 @@ def make_field(name: str, kind: type, length: int = 0, precision: int = 0) -> Qg
 def is_null(value: Any) -> bool:
     """NULL is a QVariant on Qt 5 and None on Qt 6; an unset date is null in its own way."""
     return value is None or (hasattr(value, "isNull") and value.isNull())
+
+
+def save_default_style(layer: QgsVectorLayer) -> None:
+    """Store a layer's style in its database. QGIS 3.44 renamed the call."""
+    save = getattr(layer, "saveStyleToDatabaseV2", None) or layer.saveStyleToDatabase
+    save("PDOP-GIS", "", True, "")

@@ -19,6 +19,7 @@ from qgis.core import (
 )
 
 from ...pdop_gis_plugin.messages import tr
+from .compat import save_default_style
 
 Dress = Callable[[Any], None]
 
@@ -72,6 +73,6 @@ def _apply(layer: QgsMapLayer, dress: Dress, caveat: str) -> None:
 
 def _save_style(layer: QgsMapLayer) -> None:
     if isinstance(layer, QgsVectorLayer) and layer.storageType() == "GPKG":
-        layer.saveStyleToDatabase("PDOP-GIS", "", True, "")
+        save_default_style(layer)
     else:
         layer.saveNamedStyle(os.path.splitext(layer.source().split("|")[0])[0] + ".qml")

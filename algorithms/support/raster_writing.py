@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -32,6 +33,7 @@ class RasterOutput(FileOutput):
         self, run: Run, grid: Grid, notes: dict[str, str], style: Callable[[QgsRasterLayer], None]
     ) -> None:
         self._file, self._style = None, style
+        self._checksums: dict[tuple[int, ...], int] = {}
         # This call also enters the layer among those that the dialog loads.
         path = run.algorithm.parameterAsOutputLayer(run.parameters, "OUTPUT", run.context)
         super().__init__(run, "OUTPUT", path)
@@ -52,15 +54,18 @@ class RasterOutput(FileOutput):
                 file.GetRasterBand(number).SetNoDataValue(NODATA)
 
     def add(self, column: int, row: int, bands: Array) -> None:
-        values = np.nan_to_num(bands, nan=NODATA).astype(np.float32)
+        data = np.nan_to_num(bands, nan=NODATA).astype(np.float32).tobytes()
+        window = column, row, bands.shape[2], bands.shape[1]
+        self._checksums[window] = zlib.crc32(data)
         with watched_writing(self.path):
             if self._file is not None:
-                self._file.WriteRaster(column, row, *values.shape[:0:-1], values.tobytes())
+                self._file.WriteRaster(*window, data)
                 self._file.FlushCache()
 
     def close(self) -> str:
         with watched_writing(self.path):
             self._file = None
+        self._read_back()
         # A CRS that GeoTIFF cannot hold lies in a side file; an older map's must not stay.
         for suffix in (".aux.xml", ".ovr"):
             with suppress(OSError):
@@ -68,6 +73,15 @@ class RasterOutput(FileOutput):
             with suppress(OSError):
                 os.replace(self.draft + suffix, self.path + suffix)
         return super().close()
+
+    def _read_back(self) -> None:
+        """Some GDAL versions say nothing when the disk refuses the last bytes."""
+        with watched_writing(self.path):
+            file = gdal.Open(self.draft)
+            for window, checksum in self._checksums.items():
+                self._run.check()
+                if not file or zlib.crc32(file.ReadRaster(*window) or b"") != checksum:
+                    raise self.failure(tr("the file does not hold what was written"))
 
     def discard(self) -> None:
         with suppress(PdopGisError), watched_writing(self.path):

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, count
+from operator import itemgetter
 
 import numpy as np
 
@@ -46,7 +47,7 @@ class _Labels:
         self._codes: dict[object, int] = defaultdict(count().__next__)
         self._parts: list[Array] = []
 
-    def add(self, cells: list[tuple[str, ...]]) -> None:
+    def add(self, cells: dict[int, list[str]]) -> None:
         picked = [cells[column] for column in self.columns]
         if picked:
             keys = picked[0] if len(picked) == 1 else zip(*picked)
@@ -72,10 +73,11 @@ def read_rows(
     sample = first[0]
     numbers = NumberReader([row[column] for row in sample for column in number_columns])
     sats, times = _Labels(_satellite_columns(header, sample)), _Labels(_time_columns(header))
+    used = {*sats.columns, *times.columns, *number_columns}
     value_parts, line_parts, blank_parts = [], [], []
     for rows, lines in chain([first], chunks):
         log.check()
-        cells = list(zip(*rows))
+        cells = {column: list(map(itemgetter(column), rows)) for column in used}
         sats.add(cells)
         times.add(cells)
         values = np.column_stack([numbers.read(cells[column]) for column in number_columns])
@@ -134,7 +136,8 @@ def _even_chunks(
     tail: list[Row] = []
     last_line = 0
     for rows, lines in body:
-        firsts = {row[0][:1] if len(row) == width else "#" for row in rows}
+        is_even = set(map(len, rows)) == {width}
+        firsts = {cell[:1] for cell in set(map(itemgetter(0), rows))} if is_even else {"#"}
         tail, last_line = (tail + rows[-20:])[-20:], lines[-1] if rows else last_line
         if not firsts.isdisjoint(("", " ", "#", "%", "/", names[0][:1])):
             kept, kept_lines = [], []

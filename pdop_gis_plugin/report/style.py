@@ -16,7 +16,7 @@ a{color:inherit;text-decoration-color:#aab6c2}
 .answer{display:grid;grid-template-columns:11.5em 1fr;gap:.1em 1em;align-items:center;
 border-left:5px solid var(--c);background:#f5f7f9;padding:.5em .8em;break-inside:avoid}
 .answer b{font-size:1.7em;line-height:1.1;color:var(--c);margin-right:.15em}
-.answer a{display:inline-block}.answer p{font-size:.87em;margin:0}
+.answer p{font-size:.87em;margin:0}
 .row{display:grid;grid-template-columns:minmax(0,9em) 1fr 3.1em;gap:.5em;align-items:center;
 font-size:.87em;break-inside:avoid}
 .row>:first-child{white-space:nowrap;overflow:hidden;text-overflow:ellipsis}
