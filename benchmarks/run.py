@@ -14,10 +14,10 @@ from typing import Any
 import inputs
 import numpy as np
 import pyproj
-from grass import Grass
 from headless import ROOT, SHARED_DATA
 from osgeo import gdal
 from plain_horizon import Dem
+from r_horizon import Grass
 
 PEERS = str(Path(os.environ.get("ENVS", ".envs"), "peers/bin/python"))
 ORBITS = {"ORBIT_FILE": str(inputs.RINEX), "START": "2023-01-01T00:00:00Z"}
