@@ -150,6 +150,12 @@ class Bench:
             count: self.run("pointdop", INPUT=self.points(count)) for count in (10**4, 10**5, 10**6)
         }
         self.tenfold("pointdop points", runs, memory=False)
+        small_s, large_s = (
+            job("algorithms", [("native:addxyfields", {**given, "INPUT": self.points(n)})])[0][0]
+            for n in (10**5, 10**6)
+        )
+        measured = f"{small_s:.1f} s to {large_s:.1f} s"
+        print(f"| `addxyfields`, likewise: time | {measured} | {large_s / small_s:.2f} | | |")
 
     def horizon(self) -> None:
         ours = self.run("horizon", INPUT=self.points(1000), DEM=str(inputs.MOUNTAINS))[0] / 1000

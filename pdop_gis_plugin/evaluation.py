@@ -9,7 +9,7 @@ from typing import Union
 
 import numpy as np
 
-from .arrays import Array, in_threads, neighbourhoods, slices, thread_count
+from .arrays import Array, in_threads, slices, thread_count
 from .factors import Factors, sky_factors
 from .geodesy import Sites
 from .messages import Log, PdopGisError, tr
@@ -21,7 +21,7 @@ from .sky import own_skies
 from .status import STATUS_TEXT, Status
 from .timescales import iso_column
 
-BLOCK = 32_768  # samples computed at once; in smaller blocks, threads queue for Python's lock
+BLOCK = 65_536  # samples computed at once; in smaller blocks, threads queue for Python's lock
 _OWN_BLOCK = 2048
 # With fewer antennas than this, sharing an epoch's work among them costs more than it saves.
 _SHARING_PAYS = 64
@@ -73,7 +73,7 @@ class Evaluator:
         clocks = np.array([CLOCK_OF[sat[0]] for sat in orbits.sats])
         self.clock_of = clocks if receiver.clock_per_system else None
         self._factors = partial(sky_factors, clock_of=self.clock_of, with_pdop3=with_pdop3)
-        self._block = BLOCK // 64 if with_pdop3 else BLOCK
+        self._block = BLOCK // 128 if with_pdop3 else BLOCK
 
     def at_epochs(
         self, sites: Sites, horizons_deg: Array | None, positions_m: Array, only: Iterable[str] = ()
@@ -93,8 +93,11 @@ class Evaluator:
 
         def many(job: tuple[Array, slice]) -> None:
             rows, period = job
-            place = Place(sites.take(rows), cutoff_deg, _rows(horizons_deg, rows))
-            where = slice(None) if len(rows) == len(sites) else rows
+            where: Index
+            if len(rows) == len(sites):
+                place, where = Place(sites, cutoff_deg, horizons_deg), np.s_[:]
+            else:
+                place, where = Place(sites.take(rows), cutoff_deg, _rows(horizons_deg, rows)), rows
             for epoch in range(period.start, period.stop):
                 self.log.check()
                 factors = self._factors(place.sky(positions_m[epoch]))
@@ -103,11 +106,7 @@ class Evaluator:
         if len(sites) < _SHARING_PAYS:
             in_threads(few, list(slices(epochs * len(sites), min(self._block, _OWN_BLOCK))))
         else:
-            groups = [
-                rows[part]
-                for rows in neighbourhoods(sites.xyz_m.T, self._block)
-                for part in workable_parts(sites.take(rows), horizons_deg is None)
-            ]
+            groups = workable_parts(sites, horizons_deg is None, self._block)
             # Behind horizons or far apart, some dozens of directions are stored for each antenna.
             elements = len(sites) * (1 if horizons_deg is None and len(groups) == 1 else 16)
             periods = list(slices(epochs, min(-(-epochs // thread_count()), 32)))

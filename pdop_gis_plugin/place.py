@@ -25,13 +25,13 @@ _FIT_PAYS = 300  # antennas
 
 def _terms(at: Array, degree: int) -> Array:
     """The polynomial's terms at (3, N) places within ±1. Height matters less, and counts double."""
-    powers = np.ones((degree + 1, *at.shape))
-    for power in range(degree):
-        np.multiply(powers[power], at, out=powers[power + 1])
     kept = [p for p in every(range(degree + 1), repeat=3) if p[0] + p[1] + 2 * p[2] <= degree]
     terms = np.empty((len(kept), at.shape[1]))
-    for (i, j, k), term in zip(kept, terms):
-        np.multiply(powers[i, 0] * powers[j, 1], powers[k, 2], out=term)
+    terms[0] = 1
+    for powers, term in zip(kept[1:], terms[1:]):  # each is an earlier one times a coordinate
+        axis = powers.index(max(powers))
+        earlier = tuple(power - (index == axis) for index, power in enumerate(powers))
+        np.multiply(terms[kept.index(earlier)], at[axis], out=term)
     return terms
 
 
@@ -88,8 +88,14 @@ def _is_compact(sites: Sites) -> bool:
     return bool((np.ptp(sites.geodetic, axis=1) <= _WIDEST).all())
 
 
-def workable_parts(sites: Sites, is_open: bool) -> list[Array]:
+def workable_parts(sites: Sites, is_open: bool, most: int) -> list[Array]:
     """Rows for each Place. Where most directions must be stored, they must fit the cache."""
+    if len(sites) > most:
+        return [
+            rows[part]
+            for rows in neighbourhoods(sites.xyz_m.T, most)
+            for part in workable_parts(sites.take(rows), is_open, most)
+        ]
     if is_open and _is_compact(sites):
         return [np.arange(len(sites))]
     return neighbourhoods(sites.xyz_m.T, _STORED_AT_ONCE)

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsMapSettings,
     QgsRectangle,
     QgsRenderContext,
+    QgsTextFormat,
 )
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QColor, QFont, QImage, QPainter
@@ -46,8 +47,11 @@ def draw(path: Path, layers: list[QgsMapLayer], subject: QgsMapLayer, extent: Qg
         (kinds.Subgroup, 10, QFont.Bold),
         (kinds.SymbolLabel, 8, QFont.Normal),
     ):
-        style = legend.style(kind)
-        style.setFont(QFont("DejaVu Sans", size, weight))
+        style, font = legend.style(kind), QFont("DejaVu Sans", size, weight)
+        if hasattr(style, "setTextFormat"):  # from QGIS 3.30
+            style.setTextFormat(QgsTextFormat.fromQFont(font))
+        else:
+            style.setFont(font)
         legend.setStyle(kind, style)
     model, context = QgsLayerTreeModel(tree), QgsRenderContext.fromQPainter(painter)
     painter.translate(_MAP.width() + 4, 4)
