@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import csv
 import json
 import os
@@ -46,17 +47,23 @@ def _sky() -> tuple[Any, Any, Any]:
     return orbits, orbits.positions(inputs.DAY_S + 3600.0 * np.arange(_EPOCHS)), lon_lat
 
 
-def core_rate(cores: int) -> float:
-    """Point-epochs a second. For all programs, the satellites' positions are given."""
+def core_rates() -> list[list[float]]:
+    """Point-epochs a second, on one core and on two in turns. All programs are given positions."""
     from pdop_gis.pdop_gis_plugin import Log, Receiver
     from pdop_gis.pdop_gis_plugin.evaluation import Evaluator
     from pdop_gis.pdop_gis_plugin.geodesy import Sites
 
-    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])
     orbits, positions_m, lon_lat = _sky()
-    evaluator = Evaluator(orbits, Receiver(), Log())
-    seconds = _best_s(lambda: evaluator.at_epochs(Sites.at(*lon_lat), None, positions_m), 3)
-    return _POINTS * _EPOCHS / seconds
+    evaluator, cores = Evaluator(orbits, Receiver(), Log()), sorted(os.sched_getaffinity(0))
+
+    def rate(count: int) -> float:
+        for thread in os.listdir("/proc/self/task"):
+            with contextlib.suppress(ProcessLookupError):  # it has just ended
+                os.sched_setaffinity(int(thread), cores[:count])
+        seconds = _best_s(lambda: evaluator.at_epochs(Sites.at(*lon_lat), None, positions_m), 1)
+        return _POINTS * _EPOCHS / seconds
+
+    return [[rate(1), rate(2)] for _ in range(10)]
 
 
 def peer_rates() -> dict[str, float]:

@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -39,6 +40,18 @@ def row(work: str, measured: str, figure: float, reach: float, at_least: bool = 
     print(
         f"| {work} | {measured} | {shown} | {target} | {'yes' if met else '**no**'} |", flush=True
     )
+
+
+def aside(work: str, measured: str, figure: float) -> None:
+    """A row that has no target."""
+    print(f"| {work} | {measured} | {figure:.2f} | | |", flush=True)
+
+
+def beside_peers(work: Callable[[], Any]) -> tuple[list[Any], dict[str, float]]:
+    """The work's results and the peers' best rates. They take turns, as a machine's pace drifts."""
+    turns = [(work(), job("peer_rates", python=PEERS)[0]) for _ in range(3)]
+    results, rates = zip(*turns)
+    return list(results), {peer: max(turn[peer] for turn in rates) for peer in rates[0]}
 
 
 class Bench:
@@ -81,31 +94,19 @@ class Bench:
             row("the same: peak memory, MB", "", large_mb, 1000)
 
     @cached_property
-    def rates(self) -> dict[str, float]:
-        return job("peer_rates", python=PEERS)[0]
-
-    @cached_property
     def grass(self) -> Grass:
         return Grass(self.folder)
 
     def core(self) -> None:
-        # The programs take turns, and each counts with its best, as a machine's pace drifts.
-        turns = [
-            (job("core_rate", 1)[0], job("core_rate", 2)[0], job("peer_rates", python=PEERS)[0])
-            for _ in range(3)
-        ]
-        one, two = (max(turn[at] for turn in turns) for at in (0, 1))
-        self.rates = {peer: max(turn[2][peer] for turn in turns) for peer in turns[0][2]}
+        turns, peers = beside_peers(lambda: job("core_rates")[0])
+        rates = np.vstack(turns)
+        one, two = rates.max(axis=0)
         for peer, reach in (("gnss_lib_py", 500), ("pyrtklib", 250)):
-            measured = f"{one:,.0f} against {self.rates[peer]:,.0f} point-epochs a second"
-            row(
-                f"the core on one thread, times {peer}",
-                measured,
-                one / self.rates[peer],
-                reach,
-                True,
-            )
+            measured = f"{one:,.0f} against {peers[peer]:,.0f} point-epochs a second"
+            row(f"the core on one thread, times {peer}", measured, one / peers[peer], reach, True)
         row("the core on two cores, times one", f"{two:,.0f} a second", two / one, 1.6, True)
+        gains = np.percentile(rates[:, 1] / rates[:, 0], [25, 50, 75])
+        aside("the same, median turn", f"quartiles {gains[0]:.2f} and {gains[2]:.2f}", gains[1])
 
     def reading(self) -> None:
         ours, theirs = job("reading_s", str(inputs.RINEX))[0], job("georinex_s", python=PEERS)[0]
@@ -155,7 +156,7 @@ class Bench:
             for n in (10**5, 10**6)
         )
         measured = f"{small_s:.1f} s to {large_s:.1f} s"
-        print(f"| `addxyfields`, likewise: time | {measured} | {large_s / small_s:.2f} | | |")
+        aside("`addxyfields`, likewise: time", measured, large_s / small_s)
 
     def horizon(self) -> None:
         ours = self.run("horizon", INPUT=self.points(1000), DEM=str(inputs.MOUNTAINS))[0] / 1000
@@ -219,23 +220,23 @@ class Bench:
             ("ours", "`horizon` against `r.horizon`"),
             ("grass", "`r.horizon` against dense sampling"),
         ):
-            print(f"| {work}, likewise | median {off[name][0]:.2f}° | {off[name][1]:.2f} | | |")
+            aside(f"{work}, likewise", f"median {off[name][0]:.2f}°", off[name][1])
 
     def plansurvey(self) -> None:
         day = {"DURATION": 24, "WINDOWS": str(self.folder / "windows.gpkg")}
-        runs = {
-            n: self.run("plansurvey", INPUT=self.points(n), **day) for n in (10**3, 10**4, 10**5)
-        }
-        seconds, memory_mb = runs[10**4]
-        rate = 10**4 * 289 / seconds
+        turns, peers = beside_peers(lambda: self.run("plansurvey", INPUT=self.points(10**4), **day))
+        seconds, memory_mb = min(turns)
         row(
             "`plansurvey`, 10,000 points, 24 hours, times gnss_lib_py",
-            f"{seconds:.1f} s",
-            rate / self.rates["gnss_lib_py"],
+            f"{seconds:.1f} s; the peer does {peers['gnss_lib_py']:,.0f} a second",
+            10**4 * 289 / seconds / peers["gnss_lib_py"],
             200,
             True,
         )
         row("the same: peak memory, MB", "", memory_mb, 1000)
+        runs = {
+            n: self.run("plansurvey", INPUT=self.points(n), **day) for n in (10**3, 10**4, 10**5)
+        }
         self.tenfold("plansurvey points", runs)
         given = {"INPUT": self.points(1000), **day}
         self.tenfold(
