@@ -16,7 +16,7 @@ from ...pdop_gis_plugin.horizon.surface import Grid
 from ...pdop_gis_plugin.mapping import BLOCK
 from ...pdop_gis_plugin.messages import PdopGisError, tr
 from ...pdop_gis_plugin.names import MAP_BANDS
-from .destinations import watched_writing
+from .destinations import gdal_option, watched_writing
 from .files import FileOutput
 from .presenting import present
 from .run import Run
@@ -93,9 +93,7 @@ class RasterOutput(FileOutput):
     def present(self, context: QgsProcessingContext) -> None:
         # QGIS first tries a style of its own. GDAL would leave megabytes of histograms beside
         # the file for it, and grumble at a band with one value.
-        before = gdal.GetThreadLocalConfigOption("GDAL_PAM_ENABLED", None)
-        gdal.SetThreadLocalConfigOption("GDAL_PAM_ENABLED", "NO")
-        with suppress(PdopGisError), watched_writing(self.path):
+        no_sidecar = gdal_option("GDAL_PAM_ENABLED", "NO")
+        with no_sidecar, suppress(PdopGisError), watched_writing(self.path):
             layer = QgsRasterLayer(self.path)
-        gdal.SetThreadLocalConfigOption("GDAL_PAM_ENABLED", before)
         present(context, self.path, layer, self._style, self._run.caveat)

@@ -23,7 +23,7 @@ from qgis.core import (
 from ...pdop_gis_plugin.arrays import Array
 from ...pdop_gis_plugin.messages import PdopGisError, listing, quoted, tr
 from .compat import make_field
-from .destinations import destination, forget, watched_writing, write_failure
+from .destinations import destination, forget, gdal_option, watched_writing, write_failure
 from .fields import field_specs
 from .points import Points
 from .presenting import present
@@ -34,6 +34,7 @@ Style = Callable[[QgsVectorLayer, Names], None]
 
 _DBASE_NAME_BYTES = 10
 _SHORT_TEXT_BYTES = 254
+_SQLITE_CACHE_MB = "64"  # holds the spatial index of a million points while it is built
 
 
 class LayerOutput:
@@ -62,15 +63,16 @@ class LayerOutput:
             width = (20, 8) if kind is float and self._is_dbase else (digits * (kind is str), 0)
             fields.append(make_field(actual, kind, *width))
         try:
-            self._sink, self._address = run.algorithm.parameterAsSink(
-                run.parameters,
-                parameter,
-                run.context,
-                fields,
-                like.wkb_type if like else QgsWkbTypes.Type.NoGeometry,
-                like.crs if like else QgsCoordinateReferenceSystem(),
-                layerOptions=self._layer_options(fields, like),
-            )
+            with gdal_option("OGR_SQLITE_CACHE", _SQLITE_CACHE_MB):
+                self._sink, self._address = run.algorithm.parameterAsSink(
+                    run.parameters,
+                    parameter,
+                    run.context,
+                    fields,
+                    like.wkb_type if like else QgsWkbTypes.Type.NoGeometry,
+                    like.crs if like else QgsCoordinateReferenceSystem(),
+                    layerOptions=self._layer_options(fields, like),
+                )
         except QgsProcessingException as error:
             raise self._failure(str(error)) from None
         if self._sink is None:
