@@ -9,7 +9,7 @@ import headless
 from examples import FOLDER, START
 from osgeo import gdal
 from pictures import draw
-from qgis.core import QgsFillSymbol, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtGui import QPainter
 
 
@@ -34,9 +34,6 @@ def main(out: Path) -> None:
     processing.run("pdopgis:dopmap", {**scene, **area, "OUTPUT": raster})
 
     town = QgsVectorLayer(scene["BUILDINGS"], "Town")
-    town.renderer().setSymbol(
-        QgsFillSymbol.createSimple({"color": "#8d8478", "outline_style": "no"})
-    )
     fine = gdal.Warp(
         "",
         scene["DEM"],

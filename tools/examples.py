@@ -9,6 +9,7 @@ import headless
 import numpy as np
 from example_models import write_models
 from osgeo import gdal, osr
+from qgis.core import QgsFillSymbol, QgsMapLayer, QgsRasterLayer, QgsVectorLayer
 
 FOLDER = headless.ROOT / "resources" / "examples"
 START = "2026-06-01T08:00:00Z"
@@ -97,12 +98,26 @@ def write_points() -> None:
     write_geojson("synthetic_points", "Point", points)
 
 
+def write_styles() -> None:
+    """A quiet background for the results. QGIS would draw a black valley and any colour of town."""
+    town = QgsVectorLayer(str(FOLDER / "synthetic_town.geojson"))
+    town.renderer().setSymbol(
+        QgsFillSymbol.createSimple({"color": "#8d8478", "outline_style": "no"})
+    )
+    valley = QgsRasterLayer(str(FOLDER / "synthetic_valley.tif"))
+    valley.renderer().setGradient(valley.renderer().Gradient.WhiteToBlack)
+    valley.renderer().setOpacity(0.35)
+    for layer in (town, valley):
+        layer.saveNamedStyle(layer.styleURI(), categories=QgsMapLayer.StyleCategory.Symbology)
+
+
 def main() -> None:
     processing = headless.start()
     FOLDER.mkdir(exist_ok=True)
     write_terrain()
     write_town()
     write_points()
+    write_styles()
     table = FOLDER / "synthetic_ephemeris.csv"
     sky = {"ORBIT_SOURCE": 2, "SYSTEMS": [0, 2], "START": START, "STEP": 15}
     processing.run("pdopgis:ephemeristable", {**sky, "OUTPUT": str(table)})
