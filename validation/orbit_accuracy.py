@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -34,9 +36,21 @@ _CASES = (
 )
 
 
-def _epochs_s(orbits: Any, sat: str) -> Any:
+def after_records_s(orbits: Any, sat: str, most: int = 10**9) -> Any:
+    """Five minutes after a satellite's records. A receiver has them only while it saw it."""
     epochs_s = np.concatenate([motion.epoch_s[motion.sat == sat] for motion in orbits.motions])
-    return to_utc(epochs_s[:: len(epochs_s) // 24 + 1])
+    return to_utc(epochs_s[:: len(epochs_s) // most + 1]) + 300
+
+
+def distances_m(one: Any, other: Any, times_s: Callable[[str], Any]) -> dict[str, list[float]]:
+    """For each system in both, how far apart its satellites are, each at its own times."""
+    found: dict[str, list[float]] = {}
+    for sat in sorted(set(one.sats) & set(other.sats)):
+        utc_s = times_s(sat)
+        a, b = (o.select(exclude=set(o.sats) - {sat}).positions(utc_s) for o in (one, other))
+        apart_m = np.linalg.norm(a - b, axis=2).ravel()
+        found.setdefault(sat[0], []).extend(apart_m[np.isfinite(apart_m)])
+    return found
 
 
 def formats(data: Path) -> list[Finding]:
@@ -44,14 +58,9 @@ def formats(data: Path) -> list[Finding]:
     for name, pattern, better, limit_km in _CASES:
         truth = read_orbits(*data.glob(better))
         tried = read_orbits(*data.glob(pattern), near_utc_s=truth.first_utc_s())
-        found: dict[str, list[float]] = {}
-        for sat in sorted(set(tried.sats) & set(truth.sats)):
-            # A receiver's file has records only while it saw a satellite: go by their times.
-            utc_s = _epochs_s(tried if limit_km < 1 else truth, sat) + 300
-            a, b = (o.select(exclude=set(o.sats) - {sat}).positions(utc_s) for o in (tried, truth))
-            apart_km = np.linalg.norm(a - b, axis=2).ravel() / 1e3
-            found.setdefault(sat[0], []).extend(apart_km[np.isfinite(apart_km)])
-        medians = {letter: np.median(values) for letter, values in found.items()}
+        times_s = partial(after_records_s, tried if limit_km < 1 else truth, most=24)
+        found = distances_m(tried, truth, times_s)
+        medians = {letter: np.median(apart_m) / 1e3 for letter, apart_m in found.items()}
         scale, unit = (1e3, "m") if limit_km < 1 else (1, "km")
         figure = ", ".join(f"{letter} {km * scale:,.1f}" for letter, km in medians.items())
         subject, holds = f"{name}, {better.split('/')[1]}", max(medians.values()) <= limit_km
