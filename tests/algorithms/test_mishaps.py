@@ -1,5 +1,6 @@
 """Full disks, locked files, cancelling, odd paths, and many runs in one QGIS."""
 
+import ctypes
 import gc
 import os
 import re
@@ -135,6 +136,7 @@ def test_a_locked_geopackage_is_reported_and_keeps_its_tables(job, monkeypatch):
 def test_twenty_runs_do_not_grow(job):
     def megabytes():
         gc.collect()
+        ctypes.CDLL(None).malloc_trim(0)  # freed heap would count as growth, or hide a leak
         return int(re.findall(r"VmRSS:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
 
     sizes, files = [], []
