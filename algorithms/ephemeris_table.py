@@ -51,13 +51,12 @@ class EphemerisTable(Algorithm):
         from ..pdop_gis_plugin.arrays import slices
         from ..pdop_gis_plugin.orbits.sampled import MAX_GAP_S
         from ..pdop_gis_plugin.timescales import iso_column
-        from .support.orbit_input import chosen_orbits
-        from .support.times import Zone, offsets_of_period, settle_epochs, start_time
+        from .support.orbit_input import orbits_for_period
+        from .support.times import Zone, offsets_of_period
         from .support.writing import LayerOutput
 
-        start_s, offsets_s = start_time(run, Zone(run)), offsets_of_period(run, allow_instant=True)
-        orbits = chosen_orbits(run, None if start_s is None else start_s + offsets_s)
-        utc_s = settle_epochs(run, orbits, start_s, offsets_s)
+        zone, offsets_s = Zone(run), offsets_of_period(run, allow_instant=True)
+        orbits, utc_s = orbits_for_period(run, zone, offsets_s)
         if np.diff(utc_s).max(initial=0) > MAX_GAP_S:
             run.warn(tr("With steps of over an hour, the table serves its own epochs only."))
 

@@ -12,7 +12,7 @@ from .horizon.building_sweep import sweep_buildings
 from .horizon.surface import Grid
 from .horizon.terrain_sweep import sweep_terrain
 from .names import MAP_BANDS
-from .placing import Surroundings, place_antennas
+from .placing import HORIZONS_AT_ONCE, Surroundings, place_antennas
 from .planning import SAMPLES_AT_ONCE, Planner, Series
 from .shared_sky import SharedSky
 from .status import Status
@@ -24,7 +24,6 @@ DIRECTIONS = 72
 _TILE_M, _OPEN_TILE_M = 8000.0, 2000.0
 _LEAST_SIDE = 12  # a smaller tile is cheaper cell by cell
 _MOST_DEM_CELLS = 1024  # along a tile's side
-_POINTS_AT_ONCE = 2048
 
 
 class Mapper:
@@ -90,9 +89,8 @@ class Mapper:
         planner, flat = self._planner, xy.reshape(2, -1)
         values = _blank(flat.shape[1])
         size = planner.points_at_once
-        for part in slices(
-            flat.shape[1], size if self._around.is_open else min(size, _POINTS_AT_ONCE)
-        ):
+        size = size if self._around.is_open else min(size, HORIZONS_AT_ONCE)
+        for part in slices(flat.shape[1], size):
             mast_m = np.full(part.stop - part.start, self._mast_m)
             lon, lat, _ = to_geodetic(self._grid.crs, flat[0, part], flat[1, part], mast_m)
             antennas = self._around.around(place_antennas(lon, lat, mast_m), mast_m, flat[:, part])

@@ -16,6 +16,8 @@ from .horizon.terrain import terrain_horizons
 from .messages import Log, tr
 from .status import Status
 
+HORIZONS_AT_ONCE = 2048  # antennas to give to Surroundings.around in one call
+
 
 def place_antennas(lon_deg: Array, lat_deg: Array, height_m: Array) -> Antennas:
     """Antennas under an open sky. NaN or an impossible height is ``bad coordinates``."""

@@ -48,6 +48,7 @@ class Series:
             "sats_min": self.n_sats.min(axis=0),
         }
 
+    @cached_property
     def best(self) -> tuple[Array, Array, Array]:
         """The first and last epoch of the stretch with the lowest worst value, and that value.
 
@@ -101,7 +102,6 @@ class Plan:
     factors: Factors  # (E, N)
     series: Series
     fields: Factors  # PLAN_FIELDS
-    best_epoch: Array  # the middle of each best stretch
 
 
 class Planner:
@@ -129,7 +129,7 @@ class Planner:
     def plan(self, antennas: Antennas, every_factor: bool = False) -> Plan:
         factors = self.factors(antennas, every_factor)
         series, placed = Series(factors, self.utc_s, self.criterion), antennas.status == Status.OK
-        first, last, best_dop = series.best()
+        first, last, best_dop = series.best
         has_best, fields = np.isfinite(best_dop), series.summaries()
         status = np.where(placed, _reasons(factors, series), antennas.status)
         status[(status == Status.OK) & ~has_best] = Status.TOO_FEW_SATELLITES
@@ -141,8 +141,7 @@ class Planner:
             best_dop=best_dop,
             dop_status=status_texts(status),
         )
-        middle = np.where(has_best, (first + last) // 2, series.n_sats.argmax(axis=0))
-        return Plan(factors, series, {name: fields[name] for name in PLAN_FIELDS}, middle)
+        return Plan(factors, series, {name: fields[name] for name in PLAN_FIELDS})
 
 
 def _reasons(factors: Factors, series: Series) -> Array:

@@ -90,9 +90,12 @@ def _extent(
     else:
         raise PdopGisError(tr("Nothing says where to map. Give an EXTENT, a DEM or buildings."))
     if not crs.isValid():
-        if dem is None and buildings is None:
+        if dem is not None:
+            crs = dem.crs()
+        elif buildings is not None:
+            crs = buildings.sourceCrs()
+        else:
             raise PdopGisError(tr("EXTENT has no CRS. Write it like 5,15,47,55 [EPSG:4326]."))
-        crs = dem.crs() if dem is not None else run.source("BUILDINGS").sourceCrs()
     if dem is not None and crs != dem.crs() and not extent.isEmpty():
         try:
             extent, crs = transform(run, crs, dem.crs()).transformBoundingBox(extent), dem.crs()

@@ -19,9 +19,16 @@ from ...pdop_gis_plugin.satellites import SYSTEMS, satellite_list
 from .download import downloaded_orbits
 from .reading import all_features
 from .run import Run
-from .times import as_text
+from .times import Zone, as_text, settle_epochs, start_time
 
 _GIVEN, _DOWNLOAD, _NOMINAL = range(3)
+
+
+def orbits_for_period(run: Run, zone: Zone, offsets_s: Array) -> tuple[Orbits, Array]:
+    """The orbits, and the period's epochs. Where START is empty, the orbits settle it."""
+    start_s = start_time(run, zone)
+    orbits = chosen_orbits(run, None if start_s is None else start_s + offsets_s)
+    return orbits, settle_epochs(run, orbits, start_s, offsets_s)
 
 
 def chosen_orbits(run: Run, utc_s: Array | None) -> Orbits:

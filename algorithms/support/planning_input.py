@@ -6,10 +6,10 @@ from ...pdop_gis_plugin.arrays import Array
 from ...pdop_gis_plugin.evaluation import Evaluator
 from ...pdop_gis_plugin.messages import PdopGisError, tr
 from ...pdop_gis_plugin.planning import Criterion, Planner
-from .orbit_input import chosen_orbits
+from .orbit_input import orbits_for_period
 from .parameters import FACTORS
 from .run import Run
-from .times import Zone, settle_epochs, start_time
+from .times import Zone
 
 
 def planner_of(run: Run, zone: Zone, offsets_s: Array, with_pdop3: bool = False) -> Planner:
@@ -32,7 +32,6 @@ def planner_of(run: Run, zone: Zone, offsets_s: Array, with_pdop3: bool = False)
                 "at times that it calls usable: plan field work by PDOP."
             )
         )
-    start_s, receiver = start_time(run, zone), run.receiver()
-    orbits = chosen_orbits(run, None if start_s is None else start_s + offsets_s)
-    utc_s = settle_epochs(run, orbits, start_s, offsets_s)
+    receiver = run.receiver()
+    orbits, utc_s = orbits_for_period(run, zone, offsets_s)
     return Planner(Evaluator(orbits, receiver, run, with_pdop3), utc_s, criterion)

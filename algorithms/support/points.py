@@ -20,7 +20,7 @@ from ...pdop_gis_plugin.arrays import Array
 from ...pdop_gis_plugin.evaluation import Antennas
 from ...pdop_gis_plugin.geodesy import is_geocentric, to_geodetic
 from ...pdop_gis_plugin.messages import PdopGisError, quoted, tr
-from ...pdop_gis_plugin.placing import place_antennas
+from ...pdop_gis_plugin.placing import HORIZONS_AT_ONCE, place_antennas
 from ...pdop_gis_plugin.status import Status
 from .obstruction import Obstruction
 from .point_values import AntennaHeights, StoredHorizons
@@ -28,7 +28,6 @@ from .reading import all_features, crs_text
 from .run import Run
 
 CHUNK = 16_384
-_HORIZON_CHUNK = 2048
 _NOWHERE = (np.nan, np.nan, np.nan)
 
 
@@ -88,7 +87,7 @@ class Points:
         if getattr(run.raw("INPUT"), "selectedFeaturesOnly", False):
             request.addOrderBy("$id")  # a selection has no order of its own
         total, done = self.source.featureCount(), 0
-        for batch in self._batches(request, size if self.is_open else min(size, _HORIZON_CHUNK)):
+        for batch in self._batches(request, size if self.is_open else min(size, HORIZONS_AT_ONCE)):
             yield Chunk(done + 1, batch, self._antennas(batch))
             done += len(batch)
             run.progress(done, total)

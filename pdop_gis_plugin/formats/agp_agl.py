@@ -9,7 +9,7 @@ import numpy as np
 
 from ..messages import Log, tr
 from ..orbits.kepler import Kepler, elements, node_drift_rad_s
-from ..orbits.motion import ALMANAC, EARTH_MU_M3_S2, Motion
+from ..orbits.motion import ALMANAC, Motion, semi_major_axis_m
 from ..timescales import DAY_S, calendar_s, to_gps
 from .almanac import Entry, almanac_records
 from .damage import Damage, cut_off
@@ -92,7 +92,7 @@ def read_agl(document: Document, log: Log) -> list[Motion]:
     lines, slots, flags, clock_s, *semicircles, es, periods_s = np.array(rows).T
     nodes, tilts, perigees = np.pi * np.array(semicircles)
     tilts += np.radians(63)
-    a_m = (EARTH_MU_M3_S2 * (periods_s / (2 * np.pi)) ** 2) ** (1 / 3)
+    a_m = semi_major_axis_m(DAY_S / periods_s)
     eccentric = np.arctan2(-np.sqrt(1 - es * es) * np.sin(perigees), es + np.cos(perigees))
     data = elements(
         a=a_m,

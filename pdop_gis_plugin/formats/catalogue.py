@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..messages import Log, PdopGisError, listing, tr
-from ..orbits.motion import CATALOGUE, Motion
+from ..orbits.motion import CATALOGUE, Motion, semi_major_axis_m
 from ..orbits.plausibility import fits_design, medium_orbit_system
-from ..orbits.sgp4_elements import Sgp4Elements, semi_major_axis_m
+from ..orbits.sgp4_elements import Sgp4Elements
 from ..satellites import satellite_name
 from ..timescales import to_gps
 from .damage import Damage
@@ -128,8 +128,9 @@ def named_records(catalogues: list[Catalogue], tables: list[PrnTable], log: Log)
 def _names(sets: list[ElementSet], listed: dict[float, str], log: Log) -> dict[float, str]:
     sets = sorted(sets, key=lambda one: one.utc_s)
     turns, e, tilt_deg = np.reshape([one.elements[:3] for one in sets], (-1, 3)).T
-    by_orbit = medium_orbit_system(semi_major_axis_m(turns), e)
-    by_orbit[~fits_design(by_orbit, semi_major_axis_m(turns), e, tilt_deg)] = ""
+    a_m = semi_major_axis_m(turns)
+    by_orbit = medium_orbit_system(a_m, e)
+    by_orbit[~fits_design(by_orbit, a_m, e, tilt_deg)] = ""
     found: dict[float, str] = {}
     for one, letter in zip(sets, by_orbit.tolist()):
         name = listed.get(one.number) or _from_title(one.title)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Union
 
 from ..messages import Log, PdopGisError, quoted, tr
@@ -12,7 +12,7 @@ from . import agp_agl, galileo_xml, omm, prn_table, rinex, sem, sp3, tle, yuma
 from .catalogue import Catalogue, PrnTable
 from .columns import Header, best_header_score, header_score
 from .documents import Document
-from .grids import Grid, text_grid
+from .grids import Chunk, Grid, Row, text_grid
 from .spreadsheet import sheet_grid
 from .table import read_table
 
@@ -47,7 +47,10 @@ class UnknownFormat(PdopGisError):
 
 
 def read_grid(grid: Grid, log: Log) -> Sequence[Content]:
-    names, body = grid.split_header(header_score)
+    return _read_rows(grid, *grid.split_header(header_score), log)
+
+
+def _read_rows(grid: Grid, names: Row, body: Iterator[Chunk], log: Log) -> Sequence[Content]:
     if omm.is_omm_header(names):
         return omm.read_omm_table(grid, names, body, log)
     return read_table(grid, Header(grid.name, names), body, log)
@@ -76,9 +79,10 @@ def read_document(document: Document, log: Log) -> Sequence[Content]:
         if recognises(head):
             return read(_small(document), log)
     if "\0" not in head:
-        header, _ = text_grid(document, best_header_score).split_header(header_score)
-        if header_score(header) >= _LEAST_HEADER_SCORE:
-            return read_grid(text_grid(document, best_header_score), log)
+        grid = text_grid(document, best_header_score)
+        names, body = grid.split_header(header_score)
+        if header_score(names) >= _LEAST_HEADER_SCORE:
+            return _read_rows(grid, names, body, log)
         if prn_table.is_prn_table(head):
             return prn_table.read_prn_table(_small(document), log)
     raise UnknownFormat(

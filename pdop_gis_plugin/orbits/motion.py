@@ -130,6 +130,10 @@ def nearest(ascending: Array, values: Array) -> Array:
     return np.searchsorted((ascending[1:] + ascending[:-1]) / 2, values, side="right")
 
 
+def semi_major_axis_m(turns_per_day: Array) -> Array:
+    return (EARTH_MU_M3_S2 * (DAY_S / (2 * np.pi * turns_per_day)) ** 2) ** (1 / 3)
+
+
 def turned(xyz: Array, angle_rad: Array) -> Array:
     """Vectors (..., 3) as seen from axes that have turned east by an angle."""
     sin, cos = np.sin(angle_rad), np.cos(angle_rad)

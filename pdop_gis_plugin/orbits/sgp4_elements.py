@@ -9,15 +9,11 @@ import numpy as np
 from ..arrays import Array
 from ..libraries import sgp4_api
 from ..timescales import DAY_S, calendar_s, sidereal_angle_rad, to_utc
-from .motion import EARTH_MU_M3_S2, Motion, turned
+from .motion import Motion, semi_major_axis_m, turned
 
 # The bundled library is pure Python, so it is asked at these steps only, and a cubic joins them.
 _NODE_STEP_S = 900.0
 _SGP4_EPOCH_S = calendar_s(1949, 12, 31)
-
-
-def semi_major_axis_m(turns_per_day: Array) -> Array:
-    return (EARTH_MU_M3_S2 * (DAY_S / (2 * np.pi * turns_per_day)) ** 2) ** (1 / 3)
 
 
 @dataclass(frozen=True)

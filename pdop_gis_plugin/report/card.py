@@ -20,8 +20,9 @@ _MOST_WINDOWS = 24
 def card(planner: Planner, clock: Clock, charts: TimeCharts, entry: Entry) -> str:
     plan, criterion = planner.plan(entry.antenna, every_factor=True), planner.criterion
     factors = {name: values[:, 0] for name, values in plan.factors.items()}
-    first, last, worst = (values[0] for values in plan.series.best())
-    epoch, name = int(plan.best_epoch[0]), factor_name(criterion.factor)
+    first, last, worst = (values[0] for values in plan.series.best)
+    epoch = int((first + last) // 2 if np.isfinite(worst) else factors["n_sats"].argmax())
+    name = factor_name(criterion.factor)
     verdict = {
         Verdict.ALWAYS: tr("Works the whole time"),
         Verdict.AT_TIMES: tr("Usable {share} of the time", share=percent(entry.avail_pct)),
