@@ -88,8 +88,8 @@ class Points:
             request.addOrderBy("$id")  # a selection has no order of its own
         total, done = self.source.featureCount(), 0
         for batch in self._batches(request, size if self.is_open else min(size, HORIZONS_AT_ONCE)):
-            yield Chunk(done + 1, batch, self._antennas(batch))
-            done += len(batch)
+            first_row, done = done + 1, done + len(batch)
+            yield Chunk(first_row, batch, self._antennas(batch))
             run.progress(done, total)
         if not done:
             run.warn(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
@@ -20,7 +20,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...pdop_gis_plugin.arrays import Array
+from ...pdop_gis_plugin.arrays import Array, slices
 from ...pdop_gis_plugin.messages import PdopGisError, listing, quoted, tr
 from .compat import make_field
 from .destinations import destination, forget, gdal_option, watched_writing, write_failure
@@ -34,6 +34,7 @@ Style = Callable[[QgsVectorLayer, Names], None]
 
 _DBASE_NAME_BYTES = 10
 _SHORT_TEXT_BYTES = 254
+_ROWS_AT_ONCE = 512  # filled, written and freed while they are still in the processor's cache
 _SQLITE_CACHE_MB = "64"  # holds the spatial index of a million points while it is built
 
 
@@ -150,18 +151,26 @@ class LayerOutput:
         return options
 
     def add(self, columns: Mapping[str, Array], features: list[QgsFeature] | None = None) -> None:
-        """Write rows of new values. ``features`` are used up, and give geometry and attributes."""
+        """Write rows of new values. ``features`` give geometry and attributes, and are removed."""
         self._run.check()
-        rows = list(map(list, zip(*(_plain(columns[name]) for name in self._names))))
-        features = [QgsFeature() for _ in rows] if features is None else features
+        values = [columns[name] for name in self._names]
+        for part in slices(len(values[0]), _ROWS_AT_ONCE):
+            rows = zip(*(_plain(column[part]) for column in values))
+            if features is None:
+                self._write([QgsFeature() for _ in range(part.start, part.stop)], rows)
+            else:
+                self._write(features[:_ROWS_AT_ONCE], rows)
+                del features[:_ROWS_AT_ONCE]
+
+    def _write(self, features: list[QgsFeature], rows: Iterable[tuple[Any, ...]]) -> None:
         if self._keeps_attributes:
             if self._target.has_short_texts:
                 self._refuse_long_texts(features)
             for feature, row in zip(features, rows):
-                feature.setAttributes(feature.attributes() + row)
+                feature.setAttributes([*feature.attributes(), *row])
         else:
             for feature, row in zip(features, rows):
-                feature.setAttributes(row)
+                feature.setAttributes(list(row))
         with self._watched():
             if not self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
                 raise self._failure(self._sink.lastError())

@@ -4,6 +4,7 @@ import pyproj
 import pytest
 import synthetic
 from layers import column, memory, rows
+from pdop_gis.algorithms.support.points import CHUNK
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsExpression,
@@ -32,6 +33,16 @@ def test_the_fields_equal_brute_force(run, tmp_path, output):
     for row, place in zip(found, PLACES):
         assert row["dop_status"] == "ok"
         assert_plain(row, *place, clock_per_system=True, with_pdop3=True)
+
+
+def test_every_row_of_a_large_layer_gets_its_own_values(run):
+    count = CHUNK + 700
+    points = memory([PLACES[n % 3] for n in range(count)], n=("int", list(range(count))))
+    found = rows(run("pointdop", INPUT=points))
+    assert [row["n"] for row in found] == list(range(count))
+    for first, place in enumerate(PLACES):
+        pdop = plain.factors(plain.visible(SKY, *place, 2.0))["pdop"]
+        assert max(abs(row["pdop"] - pdop) for row in found[first::3]) < 1e-6
 
 
 @pytest.mark.parametrize(
