@@ -54,6 +54,13 @@ def beside_peers(work: Callable[[], Any]) -> tuple[list[Any], dict[str, float]]:
     return list(results), {peer: max(turn[peer] for turn in rates) for peer in rates[0]}
 
 
+def around_a_million(work: Callable[[int], Any]) -> dict[int, Any]:
+    """The mean of ten jobs of 100,000, and one of a million amid them: both meet the same drift."""
+    results = [work(count) for count in [10**5] * 5 + [10**6] + [10**5] * 5]
+    large = results.pop(5)
+    return {10**5: np.mean(results, axis=0).tolist(), 10**6: large}
+
+
 class Bench:
     def __init__(self, folder: Path) -> None:
         self.folder, self.curves = folder, {}
@@ -147,14 +154,15 @@ class Bench:
                 else "`pointdop`, 100,000 points, times `addxyfields`"
             )
             row(work, f"{ours:.1f} s against {theirs:.1f} s", ours / theirs, reach)
-        runs = {
-            count: self.run("pointdop", INPUT=self.points(count)) for count in (10**4, 10**5, 10**6)
-        }
+        runs = {10**4: self.run("pointdop", INPUT=self.points(10**4))}
+        runs.update(around_a_million(lambda n: self.run("pointdop", INPUT=self.points(n))))
         self.tenfold("pointdop points", runs, memory=False)
-        small_s, large_s = (
-            job("algorithms", [("native:addxyfields", {**given, "INPUT": self.points(n)})])[0][0]
-            for n in (10**5, 10**6)
-        )
+
+        def peer_s(count: int) -> float:
+            parameters = {**given, "INPUT": self.points(count)}
+            return job("algorithms", [("native:addxyfields", parameters)])[0][0]
+
+        small_s, large_s = around_a_million(peer_s).values()
         measured = f"{small_s:.1f} s to {large_s:.1f} s"
         aside("`addxyfields`, likewise: time", measured, large_s / small_s)
 
