@@ -133,12 +133,23 @@ def test_a_locked_geopackage_is_reported_and_keeps_its_tables(job, monkeypatch):
     assert column(path, "n") == [7]
 
 
-def test_twenty_runs_do_not_grow(job):
-    def megabytes():
+@pytest.fixture
+def megabytes():
+    """Measures resident memory, less what is freed: glibc would keep some 8 MB in each arena
+    that a thread happens to get."""
+    libc, trim_threshold = ctypes.CDLL(None), -1
+
+    def measure():
         gc.collect()
-        ctypes.CDLL(None).malloc_trim(0)  # freed heap would count as growth, or hide a leak
+        libc.malloc_trim(0)
         return int(re.findall(r"VmRSS:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
 
+    libc.mallopt(trim_threshold, 0)
+    yield measure
+    libc.mallopt(trim_threshold, 64 << 20)  # the most that glibc itself raises it to
+
+
+def test_twenty_runs_do_not_grow(job, megabytes):
     sizes, files = [], []
     for _ in range(24):
         for name in ("pointdop", "plansurvey"):
